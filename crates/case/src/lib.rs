@@ -1,0 +1,1 @@
+//! Case files, and the runs and studies that they describe.

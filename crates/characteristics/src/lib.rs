@@ -1,0 +1,1 @@
+//! Exact integration of fields carried along characteristics.

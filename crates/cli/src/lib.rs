@@ -1,0 +1,1 @@
+//! A solver for transient incompressible flow on triangles and tetrahedra.

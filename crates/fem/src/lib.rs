@@ -1,0 +1,1 @@
+//! Lagrange finite elements on simplices.

@@ -1,0 +1,1 @@
+//! Formulae in space and time: parsing, derivatives and batch evaluation.

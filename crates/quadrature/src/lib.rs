@@ -1,0 +1,1 @@
+//! Quadrature rules on segments, triangles and tetrahedra.

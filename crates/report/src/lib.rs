@@ -1,0 +1,1 @@
+//! Plots, pictures of flows and self-contained HTML reports.

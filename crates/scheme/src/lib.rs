@@ -1,0 +1,1 @@
+//! A pressure-stabilized projection Lagrange-Galerkin scheme for incompressible flow.

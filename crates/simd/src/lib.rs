@@ -1,0 +1,1 @@
+//! Eight-lane vectors with the instruction set chosen at run time.
