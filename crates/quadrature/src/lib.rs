@@ -17,6 +17,8 @@
 
 mod exactness;
 mod gauss;
+mod orbits;
+mod symmetric;
 
 /// The highest degree that [`Rule::of_degree`] accepts, and that [`Rule::new`] tests for.
 pub const MAX_DEGREE: usize = 30;
@@ -60,7 +62,17 @@ pub struct Rule<const D: usize> {
 impl<const D: usize> Rule<D> {
     const MEASURE: f64 = [1.0, 1.0 / 2.0, 1.0 / 6.0][D - 1];
 
-    /// The built-in rule with the fewest points that is exact to at least this degree.
+    /// A rule that is exact to at least this degree.
+    ///
+    /// Up to degree 10, triangles and tetrahedra get the fully symmetric rules of Witherden and
+    /// Vincent (2015), with these numbers of points:
+    ///
+    /// | degree      | 1 | 2 | 3 | 4  | 5  | 6  | 7  | 8  | 9  | 10 |
+    /// |-------------|---|---|---|----|----|----|----|----|----|----|
+    /// | triangle    | 1 | 3 | 6 | 6  | 7  | 12 | 15 | 16 | 19 | 25 |
+    /// | tetrahedron | 1 | 4 | 8 | 14 | 14 | 24 | 35 | 46 | 59 | 81 |
+    ///
+    /// All others are collapsed Gauss-Jacobi products, with `(degree / 2 + 1)^D` points.
     ///
     /// # Errors
     /// If the degree is above [`MAX_DEGREE`].
@@ -68,7 +80,7 @@ impl<const D: usize> Rule<D> {
         if degree > MAX_DEGREE {
             return Err(RuleError::DegreeTooHigh(degree));
         }
-        Ok(gauss::collapsed(degree))
+        Ok(symmetric::tabulated(degree).unwrap_or_else(|| gauss::collapsed(degree)))
     }
 
     /// A rule of your own. Its degree is found by trial, to about twelve digits.

@@ -71,3 +71,30 @@ fn bad_rules_are_refused_by_cause() {
         WrongMeasure { .. }
     ));
 }
+
+fn check_symmetric_rules<const D: usize>(counts: [usize; 10]) {
+    for (degree, count) in (1..).zip(counts) {
+        let rule = Rule::<D>::of_degree(degree).unwrap();
+        assert_eq!(rule.points().len(), count);
+        let wave = |x: [f64; D]| {
+            (0..D)
+                .map(|i| (20 + 7 * i) as f64 * x[i])
+                .sum::<f64>()
+                .sin()
+        };
+        // Exchanges of the origin with each other vertex generate all symmetries.
+        for axis in 0..D {
+            let mirrored = rule.integrate(|mut x| {
+                x[axis] = 1.0 - x.iter().sum::<f64>();
+                wave(x)
+            });
+            assert!((mirrored - rule.integrate(wave)).abs() < 1e-14);
+        }
+    }
+}
+
+#[test]
+fn low_degrees_have_symmetric_rules_with_few_points() {
+    check_symmetric_rules::<2>([1, 3, 6, 6, 7, 12, 15, 16, 19, 25]);
+    check_symmetric_rules::<3>([1, 4, 8, 14, 14, 24, 35, 46, 59, 81]);
+}
