@@ -1,0 +1,95 @@
+//! Finds the cell that holds a point.
+
+use std::array::from_fn;
+
+use crate::vector::bounds;
+use crate::{CellId, Mesh};
+
+/// How far below zero a barycentric coordinate may be for a point to count as inside.
+const SLACK: f64 = 1e-8;
+/// The cells in a leaf, and the children of any other node.
+const FAN_OUT: usize = 8;
+
+type Bounds<const D: usize> = ([f64; D], [f64; D]);
+
+/// Locates points in logarithmic time, with a tree of bounding boxes. The domain may have any shape.
+#[derive(Clone, Debug)]
+pub struct Locator<'a, const D: usize> {
+    mesh: &'a Mesh<D>,
+    cells: Vec<CellId>,
+    /// The boxes of each level, from the leaves to the root.
+    levels: Vec<Vec<Bounds<D>>>,
+}
+
+/// The cell that holds a point best so far.
+struct Best<const D: usize> {
+    /// The least barycentric coordinate.
+    depth: f64,
+    found: Option<(CellId, [f64; D])>,
+}
+
+impl<'a, const D: usize> Locator<'a, D> {
+    /// Builds the tree, in about the time that it takes to sort the cells.
+    pub fn new(mesh: &'a Mesh<D>) -> Self {
+        let cells = mesh.hilbert_order();
+        let leaf = |cells: &[CellId]| {
+            let (min, max) = bounds(
+                cells
+                    .iter()
+                    .flat_map(|&c| mesh.cell(c))
+                    .map(|&v| mesh.position(v)),
+            );
+            let margin = |i: usize| (D + 1) as f64 * SLACK * (max[i] - min[i]);
+            (
+                from_fn(|i| min[i] - margin(i)),
+                from_fn(|i| max[i] + margin(i)),
+            )
+        };
+        let mut levels: Vec<Vec<_>> = vec![cells.chunks(FAN_OUT).map(leaf).collect()];
+        while let Some(top) = levels.last().filter(|top| top.len() > 1) {
+            let union =
+                |boxes: &[Bounds<D>]| bounds(boxes.iter().flat_map(|&(min, max)| [min, max]));
+            levels.push(top.chunks(FAN_OUT).map(union).collect());
+        }
+        Self {
+            mesh,
+            cells,
+            levels,
+        }
+    }
+
+    /// A cell that holds `x`, and the reference coordinates of `x` in it.
+    ///
+    /// A point outside the mesh by less than 1e-8 of a cell is found too.
+    pub fn locate(&self, x: [f64; D]) -> Option<(CellId, [f64; D])> {
+        let mut best = Best {
+            depth: -SLACK,
+            found: None,
+        };
+        self.search(self.levels.len() - 1, 0, x, &mut best);
+        best.found
+    }
+
+    fn search(&self, level: usize, node: usize, x: [f64; D], best: &mut Best<D>) {
+        let Some((min, max)) = self.levels[level].get(node) else {
+            return;
+        };
+        if best.depth >= 0.0 || !(0..D).all(|i| min[i] <= x[i] && x[i] <= max[i]) {
+            return;
+        }
+        if level > 0 {
+            return (0..FAN_OUT)
+                .for_each(|child| self.search(level - 1, node * FAN_OUT + child, x, best));
+        }
+        for &cell in self.cells[node * FAN_OUT..].iter().take(FAN_OUT) {
+            let xi = self.mesh.simplex(cell).reference(x);
+            let depth = xi.into_iter().fold(1.0 - xi.iter().sum::<f64>(), f64::min);
+            if depth > best.depth {
+                *best = Best {
+                    depth,
+                    found: Some((cell, xi)),
+                };
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Orders cells along a Hilbert curve.
+
+use std::array::from_fn;
+
+use crate::mesh::OUTSIDE;
+use crate::vector::sub;
+use crate::{CellId, Facet, Mesh, Seam, VertexId};
+
+impl<const D: usize> Mesh<D> {
+    /// The same mesh with its cells along a Hilbert curve and its vertices in order of first use.
+    /// Any range of cells is then a compact part of the domain. Labels, seams and the order of the
+    /// vertices within a cell are kept.
+    #[must_use]
+    pub fn renumbered(&self) -> Self {
+        let order = self.hilbert_order();
+        let mut rank = vec![0; order.len()];
+        for (new, old) in order.iter().enumerate() {
+            rank[old.index()] = new as u32;
+        }
+
+        let mut vertices = Vec::with_capacity(self.vertices.len());
+        let mut renamed = vec![None; self.vertices.len()];
+        let mut corners = Vec::with_capacity(self.corners.len());
+        let mut neighbors = Vec::with_capacity(self.neighbors.len());
+        for &cell in &order {
+            for (local, &vertex) in self.cell(cell).iter().enumerate() {
+                corners.push(*renamed[vertex.index()].get_or_insert_with(|| {
+                    vertices.push(self.position(vertex));
+                    VertexId::new(vertices.len() - 1)
+                }));
+                neighbors.push(
+                    self.neighbor(cell, local)
+                        .map_or(OUTSIDE, |other| rank[other.index()]),
+                );
+            }
+        }
+
+        let moved = |facet: Facet| Facet {
+            cell: CellId(rank[facet.cell.index()]),
+            ..facet
+        };
+        let mut boundary_facets: Vec<_> = self.boundary_facets.iter().copied().map(moved).collect();
+        boundary_facets.sort_unstable();
+        let boundaries = self
+            .boundaries
+            .iter()
+            .map(|b| b.on(b.facets().iter().copied().map(moved)))
+            .collect();
+        let seams = (self.seams.iter())
+            .map(|seam| {
+                Seam::new(
+                    seam.shift,
+                    seam.pairs.iter().map(|pair| pair.map(moved)).collect(),
+                )
+            })
+            .collect();
+        Self {
+            vertices,
+            corners,
+            neighbors,
+            boundary_facets,
+            boundaries,
+            seams,
+        }
+    }
+
+    /// The cells in the order in which a Hilbert curve meets their centroids.
+    ///
+    /// The curve fills a cube on the longest side of the bounding box. Each other side is stretched,
+    /// by √2 at most, to that side over a power of two: a long domain is then a row of whole blocks,
+    /// which the curve visits from one end to the other.
+    pub(crate) fn hilbert_order(&self) -> Vec<CellId> {
+        let bits = 63 / D as u32;
+        let (min, max) = self.bounds();
+        let extent = sub(max, min);
+        let longest = extent.into_iter().fold(0.0, f64::max);
+        let steps = extent.map(|side| (f64::from(bits) + (side / longest).log2().round()).exp2());
+        let key = |cell| {
+            let x = sub(self.simplex(cell).centroid(), min);
+            hilbert_index::<D>(
+                from_fn(|i| (x[i] / extent[i] * steps[i]).min(steps[i] - 1.0) as u32),
+                bits,
+            )
+        };
+        let mut keyed: Vec<_> = self.cells().map(|cell| (key(cell), cell)).collect();
+        keyed.sort_unstable();
+        keyed.iter().map(|&(_, cell)| cell).collect()
+    }
+}
+
+/// How far along the Hilbert curve the point `x` of a grid with 2^`bits` points a side is, by the
+/// method of J. Skilling, "Programming the Hilbert curve" (2004).
+fn hilbert_index<const D: usize>(mut x: [u32; D], bits: u32) -> u64 {
+    let mut gray = 0u64;
+    for level in (0..bits).rev() {
+        let finer = (1 << level) - 1;
+        for i in 0..D {
+            let bit = x[i] >> level & 1;
+            gray = gray << 1 | u64::from(bit);
+            // In the far half, reflect the first axis; in the near half, exchange this axis with it.
+            let reflect = bit.wrapping_neg() & finer;
+            let exchange = (x[0] ^ x[i]) & finer & !reflect;
+            x[0] ^= reflect | exchange;
+            x[i] ^= exchange;
+        }
+    }
+    [1, 2, 4, 8, 16, 32]
+        .into_iter()
+        .fold(gray, |index, shift| index ^ index >> shift)
+}
