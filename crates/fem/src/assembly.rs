@@ -1,0 +1,160 @@
+//! Sparse matrices from element matrices.
+
+use crate::blocks::Table;
+use crate::element::rule;
+use crate::{Element, Space};
+use pathline_mesh::CellId;
+use pathline_simd::LANES;
+use pathline_solvers::Matrix;
+
+impl<const D: usize> Space<D> {
+    /// Sums element matrices over this rank's cells. `local` fills one, zero at first, row by row.
+    pub fn assemble(&self, local: impl FnMut(CellId, &mut [f64])) -> Matrix {
+        self.assemble_mixed(self, local)
+    }
+
+    /// As [`Space::assemble`], with the columns in another space on the same cells.
+    fn assemble_mixed(&self, columns: &Self, mut local: impl FnMut(CellId, &mut [f64])) -> Matrix {
+        let (starts, indices) = self.pattern(columns);
+        let mut data = vec![0.0; indices.len()];
+        let width = columns.element().node_count();
+        let mut entries = vec![0.0; self.element().node_count() * width];
+        for cell in self.cells() {
+            entries.fill(0.0);
+            local(cell, &mut entries);
+            let column_nodes = columns.cell_nodes(cell);
+            for (&node, row) in self
+                .cell_nodes(cell)
+                .iter()
+                .zip(entries.chunks_exact(width))
+            {
+                let start = starts[node as usize];
+                let present = &indices[start..starts[node as usize + 1]];
+                for (column, entry) in column_nodes.iter().zip(row) {
+                    data[start + present.partition_point(|other| other < column)] += entry;
+                }
+            }
+        }
+        Matrix::new(
+            (self.node_count(), columns.node_count()),
+            starts,
+            indices,
+            data,
+        )
+    }
+
+    fn pattern(&self, columns: &Self) -> (Vec<usize>, Vec<u32>) {
+        let n = self.element().node_count();
+        let first = self.cells().next().map_or(0, |cell| cell.index());
+        let (mut starts, mut indices) = (vec![0], Vec::new());
+        let mut last_row = vec![u32::MAX; columns.node_count()];
+        for node in 0..self.node_count() {
+            for (row, lane) in self.blocks.uses(node) {
+                for &column in columns.cell_nodes(CellId::new(first + row / n * LANES + lane)) {
+                    if std::mem::replace(&mut last_row[column as usize], node as u32) != node as u32
+                    {
+                        indices.push(column);
+                    }
+                }
+            }
+            indices[starts[node]..].sort_unstable();
+            starts.push(indices.len());
+        }
+        indices.shrink_to_fit();
+        (starts, indices)
+    }
+
+    /// The matrix of `mass` (u, v) + `stiffness` (∇u, ∇v).
+    pub fn helmholtz(&self, mass: f64, stiffness: f64) -> Matrix {
+        let element = self.element();
+        let rule = rule::<D>(2 * element.degree() - 2);
+        let slopes = Table::gradients(element, rule.points());
+        let products: Vec<Table> = (0..D * D)
+            .map(|de| Table::integrals(&slopes[de / D], &slopes[de % D], rule.weights()))
+            .collect();
+        let masses = Table::mass(element, element);
+        self.assemble(|cell, entries| {
+            let simplex = self.mesh().simplex(cell);
+            let (size, inverse) = (simplex.determinant(), simplex.inverse());
+            add(entries, mass * size, &masses);
+            for (de, product) in products.iter().enumerate() {
+                let metric: f64 = (0..D)
+                    .map(|x| inverse[de / D][x] * inverse[de % D][x])
+                    .sum();
+                add(entries, stiffness * size * metric, product);
+            }
+        })
+    }
+
+    /// The matrix of (∂u/∂x_axis, q), with a row for each q of this space and u in `trial`.
+    pub fn derivative(&self, trial: &Self, axis: usize) -> Matrix {
+        let rule = rule::<D>(self.element().degree() + trial.element().degree() - 1);
+        let values = Table::values(self.element(), rule.points());
+        let products = Table::gradients(trial.element(), rule.points())
+            .map(|slope| Table::integrals(&values, &slope, rule.weights()));
+        self.assemble_mixed(trial, |cell, entries| {
+            let simplex = self.mesh().simplex(cell);
+            for (product, slope) in products.iter().zip(simplex.inverse()) {
+                add(entries, simplex.determinant() * slope[axis], product);
+            }
+        })
+    }
+
+    /// The integral of each basis function over this rank's cells.
+    pub fn node_weights(&self) -> Vec<f64> {
+        let reference = Table::mass(self.element(), &Element::new(0));
+        let mut weights = vec![0.0; self.node_count()];
+        for cell in self.cells() {
+            let size = self.mesh().simplex(cell).determinant();
+            for (&node, weight) in self.cell_nodes(cell).iter().zip(reference.entries()) {
+                weights[node as usize] += size * weight;
+            }
+        }
+        weights
+    }
+
+    /// Interpolation into this space of the piecewise linear functions that vanish at the `fixed`
+    /// nodes' vertices: a column for each other vertex, and an empty row for each fixed node.
+    pub fn prolongation(&self, fixed: &[bool]) -> Matrix {
+        let mut columns = vec![None; self.node_count()];
+        let mut homes = vec![None; self.node_count()];
+        let mut count = 0_u32;
+        for cell in self.cells() {
+            for (i, &node) in self
+                .cell_nodes(cell)
+                .iter()
+                .enumerate()
+                .filter(|(_, node)| !fixed[**node as usize])
+            {
+                if homes[node as usize].replace((cell, i)).is_none() && i <= D {
+                    columns[node as usize] = Some(count);
+                    count += 1;
+                }
+            }
+        }
+        let mut entries = sprs::TriMatI::<f64, u32>::new((self.node_count(), count as usize));
+        for (node, home) in homes.into_iter().enumerate() {
+            let Some((cell, i)) = home else { continue };
+            for (&vertex, &share) in self
+                .cell_nodes(cell)
+                .iter()
+                .zip(self.element().multi_index(i))
+            {
+                if let (Some(column), 1..) = (columns[vertex as usize], share) {
+                    entries.add_triplet(
+                        node,
+                        column as usize,
+                        share as f64 / self.element().degree() as f64,
+                    );
+                }
+            }
+        }
+        entries.to_csr()
+    }
+}
+
+fn add(entries: &mut [f64], factor: f64, table: &Table) {
+    for (entry, value) in entries.iter_mut().zip(table.entries()) {
+        *entry += factor * value;
+    }
+}

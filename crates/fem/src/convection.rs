@@ -1,0 +1,203 @@
+//! What a wind w and its piecewise linear interpolant w_h do on each cell.
+
+use crate::blocks::{Sweep, Table, nodal};
+use crate::element::rule;
+use crate::{CellLoads, Element, Space};
+use pathline_simd::{Lanes, Row};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The remainder's share is cut back on a cell where Δt max |(w − w_h)·∇λ_i| passes this. The term is
+/// explicit: uncapped, it makes a lid-driven cavity blow up at three cells a step.
+const CAP: f64 = 0.1;
+
+/// Kernels for a wind given by its nodal values.
+pub struct Convection<const D: usize> {
+    space: Arc<Space<D>>,
+    weights: Vec<f64>,
+    values: Table,
+    slopes: [Table; D],
+    /// w − w_h at the points of the rule, from its values at the nodes that are not vertices.
+    bubbles: Table,
+    /// w_h at the nodes, from its values at the vertices.
+    linear: Table,
+}
+
+/// How far the map x − Δt w_h(x) distorts the cells of all ranks.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Strain {
+    /// Δt |w_h|_{1,∞}, with the Frobenius norm of the gradient.
+    pub number: f64,
+    /// Whether the image of some cell is flipped.
+    pub flipped: bool,
+}
+
+impl<const D: usize> Convection<D> {
+    /// For winds and velocities in `space`.
+    pub fn new(space: Arc<Space<D>>) -> Self {
+        let element = space.element();
+        let (n, rule) = (element.node_count(), rule::<D>(3 * element.degree() - 1));
+        let nodes: Vec<_> = (0..n).map(|node| element.point(node)).collect();
+        let points = rule.points();
+        Self {
+            weights: rule.weights().to_vec(),
+            values: Table::values(element, points),
+            slopes: Table::gradients(element, points),
+            bubbles: Table::new(points.len(), n - D - 1, |q, i| {
+                element.value(D + 1 + i, points[q])
+            }),
+            linear: Table::values(&Element::new(1), &nodes),
+            space,
+        }
+    }
+
+    /// Subtracts ((w − w_h)·∇u, v) from `loads`, scaled down on the cells where an explicit step of
+    /// length `step` would be unstable.
+    pub fn subtract_remainder(
+        &self,
+        wind: &[[f64; D]],
+        u: &[[f64; D]],
+        step: f64,
+        loads: &mut CellLoads,
+    ) {
+        if self.space.element().degree() > 1 {
+            Remainder {
+                convection: self,
+                wind,
+                u,
+                step,
+            }
+            .write(self.space.block_count(), loads.rows_mut());
+        }
+    }
+
+    /// Collective. The distortion by a step of length `step`.
+    pub fn strain(&self, wind: &[[f64; D]], step: f64) -> Strain {
+        let mut greatest = Distortion {
+            space: &self.space,
+            wind,
+            step,
+        }
+        .read(self.space.block_count());
+        self.space.sharing().team().max(&mut greatest);
+        Strain {
+            number: greatest[0].sqrt(),
+            flipped: greatest[1] > 0.0,
+        }
+    }
+}
+
+struct Remainder<'a, const D: usize> {
+    convection: &'a Convection<D>,
+    wind: &'a [[f64; D]],
+    u: &'a [[f64; D]],
+    step: f64,
+}
+
+impl<const D: usize> Sweep for Remainder<'_, D> {
+    type Sum = ();
+
+    #[inline(always)]
+    fn chunk<V: Lanes>(&self, blocks: Range<usize>, rows: &mut [Row]) {
+        let Convection {
+            space,
+            weights,
+            values,
+            slopes,
+            bubbles,
+            linear,
+        } = self.convection;
+        let n = space.element().node_count();
+        let (mut wind, mut u, mut sums) = (nodal::<V, D>(), nodal::<V, D>(), nodal::<V, D>());
+        for (block, loads) in blocks.zip(rows.as_chunks_mut::<D>().0.chunks_exact_mut(n)) {
+            let frame = &space.blocks.frames[block];
+            space.read_block(block, self.wind, &mut wind[..n]);
+            space.read_block(block, self.u, &mut u[..n]);
+
+            // From here on, the nodes past the vertices hold (w − w_h)·∇ξ.
+            let mut fastest = V::zero();
+            for i in D + 1..n {
+                let mut rest = linear.dot(i, &wind);
+                for c in 0..D {
+                    rest[c] = wind[i][c] - rest[c];
+                }
+                wind[i] = frame.reference(rest);
+                let mut total = V::zero();
+                for d in 0..D {
+                    total = total + wind[i][d];
+                    fastest = fastest.max(wind[i][d].abs());
+                }
+                fastest = fastest.max(total.abs());
+            }
+            let cap = V::splat(CAP / self.step);
+            let share = cap / fastest.max(cap) * V::load(&frame.determinant);
+
+            sums[..n].fill([V::zero(); D]);
+            for (q, &weight) in weights.iter().enumerate() {
+                let rest = bubbles.dot(q, &wind[D + 1..]);
+                let mut rate = [V::zero(); D];
+                for d in 0..D {
+                    let (slope, speed) = (slopes[d].dot(q, &u), rest[d] * V::splat(-weight));
+                    for c in 0..D {
+                        rate[c] = slope[c].mul_add(speed, rate[c]);
+                    }
+                }
+                values.spread(q, rate, &mut sums);
+            }
+            for (load, sum) in loads.iter_mut().zip(&sums) {
+                for c in 0..D {
+                    load[c] = sum[c].mul_add(share, V::load(&load[c])).row();
+                }
+            }
+        }
+    }
+
+    fn merge((): (), (): ()) {}
+}
+
+/// Finds the greatest |Δt ∇w_h|² and the greatest −det(I − Δt ∇w_h).
+struct Distortion<'a, const D: usize> {
+    space: &'a Space<D>,
+    wind: &'a [[f64; D]],
+    step: f64,
+}
+
+impl<const D: usize> Sweep for Distortion<'_, D> {
+    type Sum = [f64; 2];
+
+    #[inline(always)]
+    fn chunk<V: Lanes>(&self, blocks: Range<usize>, _: &mut [Row]) -> [f64; 2] {
+        let (zero, one) = (V::zero(), V::splat(1.0));
+        let (mut wind, mut greatest) = ([[zero; D]; 4], [zero; 2]);
+        for block in blocks {
+            self.space.read_block(block, self.wind, &mut wind[..=D]);
+            let (mut map, mut square) = (
+                [[one, zero, zero], [zero, one, zero], [zero, zero, one]],
+                zero,
+            );
+            for c in 0..D {
+                let mut slope = [zero; D];
+                for d in 0..D {
+                    slope[d] = (wind[d + 1][c] - wind[0][c]) * V::splat(self.step);
+                }
+                let gradient = self.space.blocks.frames[block].physical(slope);
+                for x in 0..D {
+                    square = gradient[x].mul_add(gradient[x], square);
+                    map[c][x] = map[c][x] - gradient[x];
+                }
+            }
+            let mut flip = zero;
+            for x in 0..3 {
+                let (y, z) = ((x + 1) % 3, (x + 2) % 3);
+                flip = map[0][x].mul_add(map[1][z] * map[2][y] - map[1][y] * map[2][z], flip);
+            }
+            greatest = [square.max(greatest[0]), flip.max(greatest[1])];
+        }
+        [greatest[0].row(), greatest[1].row()].map(|row| row.into_iter().fold(0.0, f64::max))
+    }
+
+    fn merge(first: [f64; 2], second: [f64; 2]) -> [f64; 2] {
+        [first[0].max(second[0]), first[1].max(second[1])]
+    }
+}
