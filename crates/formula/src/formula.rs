@@ -1,0 +1,178 @@
+//! A formula as a value of its own.
+
+use crate::graph::{Graph, ZERO};
+use crate::node::{Id, Node, Uses, Variable};
+use crate::{Error, MAX_OPERATIONS};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
+
+/// A real function of position and time. It is cheap to clone, and has the arithmetic operators.
+///
+/// ```
+/// use pathline_formula::{Formula, Scope, Variable};
+///
+/// let u = Scope::new(2).parse("x^2 * t")?;
+/// let burgers = u.derivative(Variable::T)? + &u * u.derivative(Variable::X)?;
+/// assert_eq!(burgers.value(1.0, &[3.0, 0.0]), 63.0);
+/// assert!((&u - &u).is_zero());
+/// # Ok::<(), pathline_formula::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Formula {
+    /// Each after its operands; the last is the result.
+    nodes: Arc<[Node]>,
+    uses: Uses,
+}
+
+impl Graph {
+    pub fn import(&mut self, formula: &Formula) -> Id {
+        let mut ids: Vec<Id> = Vec::with_capacity(formula.nodes.len());
+        for node in formula.nodes.iter() {
+            ids.push(self.insert(node.map(|operand| ids[operand.index()])));
+        }
+        ids[ids.len() - 1]
+    }
+
+    pub fn of(formulae: &[Formula]) -> (Self, Vec<Id>) {
+        let mut graph = Self::new();
+        let roots = formulae
+            .iter()
+            .map(|formula| graph.import(formula))
+            .collect();
+        (graph, roots)
+    }
+
+    pub fn export(&self, root: Id) -> Formula {
+        let mut places = vec![ZERO; self.len()];
+        let nodes = self
+            .postorder(&[root])
+            .into_iter()
+            .zip(0..)
+            .map(|(id, place)| {
+                places[id.index()] = Id(place);
+                self.node(id).map(|operand| places[operand.index()])
+            });
+        Formula {
+            nodes: nodes.collect(),
+            uses: self.uses(root),
+        }
+    }
+}
+
+impl Formula {
+    /// The formula with this value everywhere.
+    pub fn constant(value: f64) -> Self {
+        let mut graph = Graph::new();
+        let root = graph.constant(value);
+        graph.export(root)
+    }
+
+    /// The partial derivative. Where `abs`, `min`, `max` or `if` switches, it is that of one side.
+    ///
+    /// # Errors
+    /// If the derivative has more than [`MAX_OPERATIONS`] operations.
+    pub fn derivative(&self, variable: Variable) -> Result<Self, Error> {
+        let derivative = self.transform(|graph, root| graph.derivative(root, variable));
+        if derivative.nodes.len() > MAX_OPERATIONS {
+            return Err(Error::too_many_operations(
+                0..0,
+                "a derivative of this formula has",
+            ));
+        }
+        Ok(derivative)
+    }
+
+    /// Whether `t` is left in the formula after simplification.
+    pub fn depends_on_time(&self) -> bool {
+        self.uses.time()
+    }
+
+    /// Whether `x`, `y` or `z` is left in the formula after simplification.
+    pub fn depends_on_space(&self) -> bool {
+        self.uses.space()
+    }
+
+    /// The number that the formula simplifies to, if any.
+    pub fn as_constant(&self) -> Option<f64> {
+        match *self.nodes {
+            [Node::Constant(bits)] => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    /// Whether the formula simplifies to zero. Identities such as sin² + cos² = 1 are not known.
+    pub fn is_zero(&self) -> bool {
+        self.as_constant() == Some(0.0)
+    }
+
+    /// The value at one point, whose missing coordinates are zero. This allocates: in a loop, use a
+    /// [`Program`](crate::Program).
+    pub fn value(&self, t: f64, point: &[f64]) -> f64 {
+        let coordinate = |axis: usize| point.get(axis).copied().unwrap_or(0.0);
+        let at = [coordinate(0), coordinate(1), coordinate(2), t];
+        let mut values = Vec::with_capacity(self.nodes.len());
+        for node in self.nodes.iter() {
+            values.push(node.value(&at, &values));
+        }
+        values[values.len() - 1]
+    }
+
+    fn transform(&self, operation: impl FnOnce(&mut Graph, Id) -> Id) -> Self {
+        let mut graph = Graph::new();
+        let root = graph.import(self);
+        let result = operation(&mut graph, root);
+        graph.export(result)
+    }
+
+    fn combine(&self, other: &Self, operation: fn(&mut Graph, Id, Id) -> Id) -> Self {
+        self.transform(|graph, a| {
+            let b = graph.import(other);
+            operation(graph, a, b)
+        })
+    }
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident) => {
+        operator!($name, $method, Formula, Formula);
+        operator!($name, $method, Formula, &Formula);
+        operator!($name, $method, &Formula, Formula);
+        operator!($name, $method, &Formula, &Formula);
+    };
+    ($name:ident, $method:ident, $left:ty, $right:ty) => {
+        impl $name<$right> for $left {
+            type Output = Formula;
+            fn $method(self, other: $right) -> Formula {
+                self.combine(&other, Graph::$method)
+            }
+        }
+    };
+}
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+operator!(Div, div);
+
+impl Neg for &Formula {
+    type Output = Formula;
+    fn neg(self) -> Formula {
+        self.transform(Graph::neg)
+    }
+}
+
+impl Neg for Formula {
+    type Output = Formula;
+    fn neg(self) -> Formula {
+        -&self
+    }
+}
+
+impl std::iter::Sum for Formula {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        let (mut graph, terms) = Graph::of(&terms.collect::<Vec<_>>());
+        let sum = terms
+            .into_iter()
+            .fold(ZERO, |sum, term| graph.add(sum, term));
+        graph.export(sum)
+    }
+}

@@ -1,0 +1,191 @@
+//! The operations that formulae are made of, and what each means for plain numbers.
+
+/// A coordinate, or time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Variable {
+    /// The first coordinate.
+    X,
+    /// The second coordinate.
+    Y,
+    /// The third coordinate.
+    Z,
+    /// Time.
+    T,
+}
+
+impl Variable {
+    pub(crate) const AXES: [Self; 3] = [Self::X, Self::Y, Self::Z];
+
+    /// The coordinate along an axis.
+    ///
+    /// # Panics
+    /// If `axis` is not 0, 1 or 2.
+    pub fn axis(axis: usize) -> Self {
+        Self::AXES[axis]
+    }
+}
+
+/// The variables that an expression depends on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Uses(u8);
+
+impl Uses {
+    pub fn only(variable: Variable) -> Self {
+        Self(1 << variable as u8)
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn has(self, variable: Variable) -> bool {
+        self.0 & Self::only(variable).0 != 0
+    }
+
+    pub fn time(self) -> bool {
+        self.has(Variable::T)
+    }
+
+    pub fn space(self) -> bool {
+        Variable::AXES.iter().any(|&axis| self.has(axis))
+    }
+
+    pub fn both(self) -> bool {
+        self.time() && self.space()
+    }
+}
+
+/// The place of a node in its graph. Operands come before the nodes that use them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Id(pub u32);
+
+impl Id {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unary {
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Exp,
+    Log,
+    Sqrt,
+    Abs,
+}
+
+impl Unary {
+    #[inline(always)]
+    pub fn apply(self, a: f64) -> f64 {
+        match self {
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Sqrt => a.sqrt(),
+            Self::Abs => a.abs(),
+        }
+    }
+}
+
+/// There is no subtraction: `a - b` is `a + (-1)*b`, which has the same bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binary {
+    Add,
+    Mul,
+    Div,
+    Pow,
+    Atan2,
+    Min,
+    Max,
+    Less,
+    AtMost,
+    Equal,
+    /// The chain rule's product: zero where the second factor is, even if the first is not finite.
+    Chain,
+}
+
+impl Binary {
+    #[inline(always)]
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Mul => a * b,
+            Self::Div => a / b,
+            Self::Pow => a.powf(b),
+            Self::Atan2 => a.atan2(b),
+            Self::Min if a < b || a.is_nan() => a,
+            Self::Max if a > b || a.is_nan() => a,
+            Self::Min | Self::Max => b,
+            Self::Less => f64::from(a < b),
+            Self::AtMost => f64::from(a <= b),
+            Self::Equal => f64::from(a == b),
+            Self::Chain => choose(b, a * b, 0.0),
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn choose(condition: f64, then: f64, otherwise: f64) -> f64 {
+    if condition == 0.0 { otherwise } else { then }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// The bits of a number.
+    Constant(u64),
+    Variable(Variable),
+    Unary(Unary, Id),
+    Binary(Binary, Id, Id),
+    If(Id, Id, Id),
+}
+
+impl Node {
+    pub fn operands(self) -> impl DoubleEndedIterator<Item = Id> {
+        let operands = match self {
+            Self::Constant(_) | Self::Variable(_) => [None; 3],
+            Self::Unary(_, a) => [Some(a), None, None],
+            Self::Binary(_, a, b) => [Some(a), Some(b), None],
+            Self::If(c, a, b) => [Some(c), Some(a), Some(b)],
+        };
+        operands.into_iter().flatten()
+    }
+
+    /// The same operation on other operands.
+    pub fn map(self, mut new: impl FnMut(Id) -> Id) -> Self {
+        match self {
+            Self::Constant(_) | Self::Variable(_) => self,
+            Self::Unary(f, a) => Self::Unary(f, new(a)),
+            Self::Binary(f, a, b) => Self::Binary(f, new(a), new(b)),
+            Self::If(c, a, b) => Self::If(new(c), new(a), new(b)),
+        }
+    }
+
+    /// The value at `[x, y, z, t]`, given those of the earlier nodes.
+    #[inline]
+    pub fn value(self, at: &[f64; 4], earlier: &[f64]) -> f64 {
+        let of = |id: Id| earlier[id.index()];
+        match self {
+            Self::Constant(bits) => f64::from_bits(bits),
+            Self::Variable(variable) => at[variable as usize],
+            Self::Unary(f, a) => f.apply(of(a)),
+            Self::Binary(f, a, b) => f.apply(of(a), of(b)),
+            Self::If(c, a, b) => choose(of(c), of(a), of(b)),
+        }
+    }
+}
