@@ -13,7 +13,7 @@ const FLAT: f64 = 1e-12;
 /// The extents of a cell for which the sixth power of a length is still a normal number.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 /// Vertices closer than this fraction of a cell's thickness are at one place.
-const COINCIDENT: f64 = 1e-3;
+pub(crate) const COINCIDENT: f64 = 1e-3;
 
 impl<const D: usize> Mesh<D> {
     /// Builds a mesh from `cells`, which lists `D + 1` indices into `vertices` for each cell.

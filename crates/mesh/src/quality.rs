@@ -1,7 +1,8 @@
 //! Figures that describe the sizes and shapes of the cells.
 
-use crate::vector::{dot, norm};
-use crate::{CellId, Mesh, Simplex};
+use crate::build::COINCIDENT;
+use crate::vector::{PointSet, add, dot, norm};
+use crate::{CellId, Facet, Mesh, Simplex};
 
 /// The sizes and shapes of a mesh's cells.
 ///
@@ -52,6 +53,30 @@ impl<const D: usize> Mesh<D> {
             worst_shape: worst.0,
             worst_cell: worst.1,
         }
+    }
+
+    /// A point at which two boundary facets lie on each other: a wall of no thickness, or an
+    /// interface whose vertices were not merged.
+    pub fn slit(&self) -> Option<[f64; D]> {
+        let middle = |facet: Facet| {
+            let corners = self.facet_vertices(facet).map(|v| self.position(v));
+            corners
+                .into_iter()
+                .fold([0.0; D], add)
+                .map(|sum| sum / D as f64)
+        };
+        let middles = PointSet::new(self.boundary_facets.iter().map(|&f| (middle(f), f.cell)));
+        let doubled = |facet: &Facet| {
+            let tolerance = COINCIDENT * self.simplex(facet.cell).thickness();
+            middles
+                .near(middle(*facet), tolerance)
+                .any(|cell| cell != facet.cell)
+        };
+        self.boundary_facets
+            .iter()
+            .copied()
+            .find(doubled)
+            .map(middle)
     }
 }
 

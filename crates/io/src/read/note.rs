@@ -1,0 +1,73 @@
+//! What a user should be told about a mesh that was read.
+
+use std::fmt;
+
+/// Something that a reader left out or assumed. It displays as a sentence for the user.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Note {
+    /// The file has elements of second or higher order, of which the corners are used.
+    HigherOrder,
+    /// Some or all of a label's facets are not on the boundary.
+    OffBoundary {
+        /// The label.
+        name: String,
+        /// Its facets that are ignored.
+        ignored: usize,
+        /// Its facets on the boundary.
+        kept: usize,
+    },
+    /// A boundary's name is declared, but no element has it.
+    EmptyLabel {
+        /// The label.
+        name: String,
+    },
+    /// Several groups have one name, and form one boundary.
+    SharedName {
+        /// The name.
+        name: String,
+    },
+    /// A name is not UTF-8, and was read as Latin-1.
+    Latin1Name {
+        /// The name as it was read.
+        name: String,
+    },
+    /// The geometry has volumes, but the file has only triangles.
+    UnmeshedVolume,
+    /// Two parts of the boundary lie on each other.
+    Slit {
+        /// A point of both.
+        at: Vec<f64>,
+    },
+    /// No cell array has a usual name for labels. A lone candidate was used; of several, none.
+    LabelArrays {
+        /// The arrays that might hold labels.
+        candidates: Vec<String>,
+    },
+}
+
+impl Note {
+    /// Whether this note says why a label of the file, `name`, is not among the mesh's boundaries.
+    pub fn explains_missing(&self, name: &str) -> bool {
+        matches!(self, Self::EmptyLabel { name: n } | Self::OffBoundary { name: n, kept: 0, .. } if n == name)
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::HigherOrder => f.write_str("the mesh has elements of second or higher order; only their corners are used, so curved sides become straight"),
+            Self::OffBoundary { name, ignored, kept: 0 } => write!(f, "label {name:?} is ignored: its {ignored} facets are interior or off the mesh, not on the boundary"),
+            Self::OffBoundary { name, ignored, kept } => write!(f, "label {name:?} keeps its {kept} facets on the boundary; {ignored} that are interior or off the mesh are ignored"),
+            Self::EmptyLabel { name } => write!(f, "the name {name:?} is declared, but no element has it; Gmsh drops labels when it writes format 2.2 with Mesh.SaveAll, so turn that off or save as 4.1"),
+            Self::SharedName { name } => write!(f, "several groups are called {name:?}; they form one boundary, with the lowest of their numbers"),
+            Self::Latin1Name { name } => write!(f, "a name is not UTF-8, and was read as Latin-1: {name:?}; if that is wrong, use the group's number"),
+            Self::UnmeshedVolume => f.write_str("the geometry has volumes but the file has no tetrahedra, so the mesh is taken as 2D; for 3D, mesh with -3 and add a Physical Volume"),
+            Self::Slit { at } => write!(f, "two parts of the boundary lie on each other at {}; unless a thin wall is meant, merge the duplicate nodes (in Gmsh, with Coherence)", super::error::point(at)),
+            Self::LabelArrays { candidates } => match &candidates[..] {
+                [name] => write!(f, "boundary labels are taken from the cell array {name:?}"),
+                _ => write!(f, "no boundary labels were read, since any of the cell arrays {candidates:?} might hold them; name the right one \"label\""),
+            },
+        }
+    }
+}

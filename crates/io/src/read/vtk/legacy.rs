@@ -1,0 +1,264 @@
+//! Legacy `.vtk` files, text and big-endian binary, up to version 5.1.
+
+use super::scalar::Scalar;
+use super::{AS_GRID, Piece, choose_labels, index, label_rank, may_hold_labels};
+use crate::read::draft::Draft;
+use crate::read::error::quoted;
+use crate::read::scanner::{Scanner, unsigned};
+use crate::read::{Format, Problem, Result};
+
+struct Reader<'a> {
+    scanner: Scanner<'a>,
+    piece: Piece,
+    /// The number of points or cells that the arrays in hand describe.
+    tuples: usize,
+    in_cell_data: bool,
+}
+
+pub(in crate::read) fn read(bytes: &[u8]) -> Result<(Format, Draft)> {
+    let mut scanner = Scanner::new(bytes);
+    // The first line has the version, and the second a title, which may be empty.
+    scanner.word();
+    scanner.line();
+    scanner.line();
+    let binary = scanner.accept("BINARY");
+    if !binary {
+        scanner.expect("ASCII")?;
+    }
+    scanner.expect("DATASET")?;
+    if !scanner.accept("UNSTRUCTURED_GRID") {
+        let kind = scanner.word();
+        let foreign =
+            || Problem::foreign(format!("a VTK data set of type {}", quoted(kind)), AS_GRID).into();
+        return Err(if scanner.rest().is_empty() {
+            scanner.truncated()
+        } else {
+            foreign()
+        });
+    }
+    scanner.binary = binary;
+
+    let mut reader = Reader {
+        scanner,
+        piece: Piece::default(),
+        tuples: 0,
+        in_cell_data: false,
+    };
+    while !reader.is_done() {
+        reader.section()?;
+    }
+    let mut draft = Draft::default();
+    if choose_labels(&reader.piece.candidates).is_none() {
+        reader.piece.labels = None;
+    }
+    reader.piece.add_to(&mut draft)?;
+    Ok((Format::Vtk { binary }, draft))
+}
+
+impl Reader<'_> {
+    /// Whether all that is needed has been read. Fields may follow the labels.
+    fn is_done(&self) -> bool {
+        let complete = self.piece.types.len() >= self.piece.ends.len();
+        complete && (self.has_usual_labels() || self.scanner.peek().is_empty())
+    }
+
+    fn has_usual_labels(&self) -> bool {
+        self.piece
+            .candidates
+            .last()
+            .is_some_and(|name| label_rank(name).is_some())
+    }
+
+    fn section(&mut self) -> Result<()> {
+        let keyword = self.scanner.word();
+        match &keyword.to_ascii_uppercase()[..] {
+            b"POINTS" => {
+                self.scanner.section = "POINTS";
+                let count = self.scanner.count("points")?;
+                self.piece.points = self.typed_values(3 * count)?;
+            }
+            b"CELLS" => self.cells()?,
+            b"CELL_TYPES" => {
+                self.scanner.section = "CELL_TYPES";
+                let count = self.scanner.count("cell types")?;
+                self.piece.types = self.values(Scalar::Signed(4), count)?;
+            }
+            data @ (b"CELL_DATA" | b"POINT_DATA") => {
+                self.in_cell_data = data == b"CELL_DATA";
+                self.scanner.section = if self.in_cell_data {
+                    "CELL_DATA"
+                } else {
+                    "POINT_DATA"
+                };
+                self.tuples = self.scanner.integer("a count")?;
+            }
+            b"SCALARS" => self.scalars()?,
+            b"FIELD" => self.field()?,
+            b"METADATA" => self.skip_metadata(),
+            other => self.skip_attribute(other, keyword)?,
+        }
+        Ok(())
+    }
+
+    fn cells(&mut self) -> Result<()> {
+        self.scanner.section = "CELLS";
+        let count = self.scanner.count("cells")?;
+        let size = self.scanner.count("cell entries")?;
+        if self.scanner.accept("OFFSETS") {
+            self.piece.ends = self.typed_values(count)?.into_iter().skip(1).collect();
+            if self.scanner.accept("METADATA") {
+                self.skip_metadata();
+            }
+            self.scanner.expect("CONNECTIVITY")?;
+            self.piece.connectivity = self.typed_values(size)?;
+            return Ok(());
+        }
+        // Before version 5, each cell is its number of nodes, then the nodes.
+        let entries = self.values(Scalar::Signed(4), size)?;
+        let mut rest = &entries[..];
+        while let [length, tail @ ..] = rest {
+            let overrun = || Problem::Inconsistent("the last cell overruns CELLS".into());
+            let (nodes, tail) = tail.split_at_checked(index(*length)?).ok_or_else(overrun)?;
+            self.piece.connectivity.extend(nodes);
+            self.piece.ends.push(self.piece.connectivity.len() as f64);
+            rest = tail;
+        }
+        Ok(())
+    }
+
+    fn scalars(&mut self) -> Result<()> {
+        let mut header = Scanner::new(self.scanner.line());
+        let (name, kind) = (header.word(), header.word());
+        let components = header.integer("a count").unwrap_or(1);
+        if self.scanner.accept("LOOKUP_TABLE") {
+            self.scanner.line();
+        }
+        self.array(name, kind, components, self.tuples)
+    }
+
+    fn field(&mut self) -> Result<()> {
+        self.scanner.word();
+        for _ in 0..self.scanner.count("arrays")? {
+            if self.scanner.accept("METADATA") {
+                self.skip_metadata();
+            }
+            let name = self.scanner.word();
+            if name != b"NULL_ARRAY" {
+                let components = self.scanner.integer("the number of components")?;
+                let tuples = self.scanner.integer("the number of tuples")?;
+                let kind = self.scanner.line();
+                self.array(name, kind, components, tuples)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads an array's values, which start here, and keeps them if they may be the labels.
+    fn array(&mut self, name: &[u8], kind: &[u8], components: usize, tuples: usize) -> Result<()> {
+        let count = components.saturating_mul(tuples);
+        if kind.eq_ignore_ascii_case(b"string") {
+            return (0..count).try_for_each(|_| self.skip_string());
+        } else if kind.eq_ignore_ascii_case(b"bit") && self.scanner.binary {
+            return self.scanner.take(count.div_ceil(8)).map(drop);
+        }
+        let scalar = if kind == b"bit" {
+            Scalar::Unsigned(1)
+        } else {
+            self.scalar(kind)?
+        };
+        let values = self.values_here(scalar, count)?;
+        let name = String::from_utf8_lossy(name).replace("%20", " ");
+        let candidate =
+            self.in_cell_data && components == 1 && may_hold_labels(&name, scalar.is_integer());
+        if candidate && !self.has_usual_labels() {
+            self.piece.candidates.push(name);
+            self.piece.labels = Some(values);
+        }
+        Ok(())
+    }
+
+    fn skip_attribute(&mut self, keyword: &[u8], as_written: &[u8]) -> Result<()> {
+        let width = match keyword {
+            b"GLOBAL_IDS"
+            | b"PEDIGREE_IDS"
+            | b"EDGE_FLAGS"
+            | b"COLOR_SCALARS"
+            | b"TEXTURE_COORDINATES" => 1,
+            b"VECTORS" | b"NORMALS" => 3,
+            b"LOOKUP_TABLE" => 4,
+            b"TENSORS6" => 6,
+            b"TENSORS" => 9,
+            _ => return Err(self.scanner.unexpected("a keyword", as_written)),
+        };
+        self.scanner.word();
+        let count = match keyword {
+            b"LOOKUP_TABLE" => self.scanner.count("colours")?,
+            b"COLOR_SCALARS" | b"TEXTURE_COORDINATES" => self
+                .scanner
+                .count("components")?
+                .saturating_mul(self.tuples),
+            _ => self.tuples,
+        };
+        match keyword {
+            b"LOOKUP_TABLE" | b"COLOR_SCALARS" => {
+                self.values(Scalar::Unsigned(1), count.saturating_mul(width))
+            }
+            _ => self.typed_values(count.saturating_mul(width)),
+        }
+        .map(drop)
+    }
+
+    /// Metadata ends with an empty line.
+    fn skip_metadata(&mut self) {
+        self.scanner.line();
+        while !self.scanner.line().is_empty() {}
+    }
+
+    fn skip_string(&mut self) -> Result<()> {
+        let &first = self
+            .scanner
+            .rest()
+            .first()
+            .ok_or_else(|| self.scanner.truncated())?;
+        if !self.scanner.binary {
+            self.scanner.line();
+            return Ok(());
+        }
+        // The top two bits tell the size of the length that they are part of.
+        let size = 8 >> (first >> 6);
+        let length = unsigned(self.scanner.take(size)?, true) & (u64::MAX >> (66 - 8 * size));
+        self.scanner.take(length as usize).map(drop)
+    }
+
+    fn scalar(&self, name: &[u8]) -> Result<Scalar> {
+        Scalar::named(name).ok_or_else(|| {
+            self.scanner
+                .unexpected("a type such as int or double", name)
+        })
+    }
+
+    /// A type, and values of it from the next line on.
+    fn typed_values(&mut self, count: usize) -> Result<Vec<f64>> {
+        let name = self.scanner.word();
+        self.values(self.scalar(name)?, count)
+    }
+
+    /// The values that follow a header. Binary ones start on the next line.
+    fn values(&mut self, scalar: Scalar, count: usize) -> Result<Vec<f64>> {
+        if self.scanner.binary {
+            self.scanner.line();
+        }
+        self.values_here(scalar, count)
+    }
+
+    fn values_here(&mut self, scalar: Scalar, count: usize) -> Result<Vec<f64>> {
+        if self.scanner.binary {
+            Ok(scalar.decode(
+                self.scanner.take(count.saturating_mul(scalar.size()))?,
+                true,
+            ))
+        } else {
+            (0..count).map(|_| self.scanner.real("a number")).collect()
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! VTK's unstructured grids, legacy and XML, with boundary labels in cell data.
+//!
+//! These do not go through `vtkio`, whose readers allocate whatever a damaged header asks for.
+
+mod legacy;
+mod payload;
+mod scalar;
+mod xml;
+
+pub(super) use legacy::read as read_legacy;
+pub(super) use xml::read as read_xml;
+
+use super::draft::{Draft, Shape};
+use super::{Note, Problem};
+
+/// The usual names of the cell array that holds labels, in lower case, best first.
+const LABEL_NAMES: [&str; 9] = [
+    "gmsh:physical",
+    "cellentityids",
+    "label",
+    "labels",
+    "medit:ref",
+    "boundary_id",
+    "boundaryid",
+    "modelfaceid",
+    "cell_tags",
+];
+
+const AS_GRID: &str =
+    "save it as one unstructured grid (in ParaView, with Merge Blocks or Append Datasets)";
+
+/// Where `name` is among the usual names for labels.
+fn label_rank(name: &str) -> Option<usize> {
+    LABEL_NAMES
+        .iter()
+        .position(|usual| usual.eq_ignore_ascii_case(name))
+}
+
+/// Whether a cell array of one component might hold labels.
+fn may_hold_labels(name: &str, integers: bool) -> bool {
+    let bookkeeping = name.starts_with("vtk") || name.starts_with("gmsh:");
+    label_rank(name).is_some() || (integers && !bookkeeping)
+}
+
+/// Which of the arrays that might hold labels does: the one with the best name, or the only one.
+fn choose_labels(names: &[String]) -> Option<usize> {
+    let usual = (0..names.len())
+        .filter_map(|i| Some((label_rank(&names[i])?, i)))
+        .min();
+    usual.map(|(_, i)| i).or((names.len() == 1).then_some(0))
+}
+
+/// A grid's arrays. Indices are held as reals, which are exact for any that can be valid.
+#[derive(Default)]
+struct Piece {
+    points: Vec<f64>,
+    connectivity: Vec<f64>,
+    /// Where each cell's nodes end in `connectivity`.
+    ends: Vec<f64>,
+    types: Vec<f64>,
+    /// The names of the cell arrays that might hold labels.
+    candidates: Vec<String>,
+    /// The values of the one that [`choose_labels`] picks.
+    labels: Option<Vec<f64>>,
+}
+
+impl Piece {
+    fn add_to(self, draft: &mut Draft) -> Result<(), Problem> {
+        let cells = self.types.len();
+        if self.ends.len() != cells
+            || self
+                .labels
+                .as_ref()
+                .is_some_and(|labels| labels.len() != cells)
+        {
+            return Err(Problem::Inconsistent(
+                "the cells, their types and their data differ in number".into(),
+            ));
+        }
+        let first_point = draft.points.len() as u64;
+        draft.points.extend(self.points.as_chunks::<3>().0);
+        // Gmsh gives -1 to what is in no group.
+        let from_gmsh = self.candidates.iter().any(|name| name == "CellEntityIds");
+
+        let (mut start, mut nodes) = (0, Vec::new());
+        for cell in 0..cells {
+            let element = cell as u64;
+            let end = index(self.ends[cell])?;
+            let named = (self.connectivity.get(start..end)).ok_or_else(|| {
+                Problem::Inconsistent(format!("the offset of cell {cell} is out of range"))
+            })?;
+            start = end;
+            nodes.clear();
+            for &node in named {
+                nodes.push(draft.index_of(first_point + index(node)? as u64, element)?);
+            }
+            let label = self
+                .labels
+                .as_ref()
+                .map_or(Ok(0), |labels| whole(labels[cell]))?;
+            let label = if from_gmsh { label.max(0) } else { label };
+            add_cell(draft, element, whole(self.types[cell])?, &nodes, label)?;
+        }
+
+        let guessed =
+            !self.candidates.is_empty() && self.candidates.iter().all(|n| label_rank(n).is_none());
+        if guessed && draft.has_facets() && draft.notes.is_empty() {
+            draft.notes.push(Note::LabelArrays {
+                candidates: self.candidates,
+            });
+        }
+        Ok(())
+    }
+}
+
+fn add_cell(
+    draft: &mut Draft,
+    element: u64,
+    code: i64,
+    nodes: &[u32],
+    label: i64,
+) -> Result<(), Problem> {
+    let shape = match (code, nodes.len()) {
+        (0..=2, _) => return Ok(()),
+        (4, _) | (6, _) => {
+            // A polyline or a strip of triangles.
+            let dimension = code as usize / 2 - 1;
+            for nodes in nodes.windows(dimension + 1) {
+                draft.add(element, Shape::Simplex(dimension), nodes, &[label]);
+            }
+            return Ok(());
+        }
+        (3, 2) | (21, 3) | (35, 4) | (68 | 75, 2..) => Shape::Simplex(1),
+        (5 | 7, 3) | (22, 6) | (34, 7) | (69 | 76, 3..) => Shape::Simplex(2),
+        (10, 4) | (24, 10) | (71 | 78, 4..) => Shape::Simplex(3),
+        (8 | 9 | 23 | 28 | 30 | 70 | 77, _) | (7, 4) => Shape::Quadrilateral,
+        (7 | 36, _) => Shape::Polygon,
+        (11 | 12 | 25 | 29 | 33 | 72 | 79, _) => Shape::Hexahedron,
+        (13 | 15 | 16 | 26 | 31 | 32 | 73 | 80, _) => Shape::Prism,
+        (14 | 27 | 37 | 74 | 81, _) => Shape::Pyramid,
+        (41 | 42, _) => Shape::Polyhedron,
+        (3 | 5 | 10 | 21 | 22 | 24, count) => {
+            return Err(Problem::Inconsistent(format!(
+                "cell {element} has type {code} but {count} nodes"
+            )));
+        }
+        _ => return Err(Problem::UnknownElement { element, code }),
+    };
+    draft.add(element, shape, nodes, &[label]);
+    Ok(())
+}
+
+fn whole(value: f64) -> Result<i64, Problem> {
+    let whole = value as i64;
+    (whole as f64 == value).then_some(whole).ok_or_else(|| {
+        Problem::Inconsistent(format!("{value:?} stands where a whole number belongs"))
+    })
+}
+
+fn index(value: f64) -> Result<usize, Problem> {
+    let index = u32::try_from(whole(value)?).map(|index| index as usize);
+    index.map_err(|_| Problem::Inconsistent(format!("{value:?} stands where an index belongs")))
+}
