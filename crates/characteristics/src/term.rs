@@ -1,0 +1,76 @@
+//! What a composite integrator is asked, and the traits that it implements.
+
+use pathline_fem::{CellLoads, Space};
+use pathline_mesh::Facet;
+use std::sync::Arc;
+
+/// A way to integrate the composite term.
+pub trait Integration<const D: usize>: Send + Sync {
+    /// Collective. Sets up for fields and winds in `space`.
+    fn prepare(&self, space: &Arc<Space<D>>) -> Box<dyn Composite<D>>;
+}
+
+/// Integrates the composite term on one space.
+pub trait Composite<const D: usize>: Send {
+    /// Collective. Sets `loads` to Σ weight (u∘X, v) over the terms. `wind` has a value for each node,
+    /// of which those at the vertices count.
+    ///
+    /// # Panics
+    /// If a slice does not fit the space, or `loads` has more than three components.
+    fn integrate(
+        &mut self,
+        wind: &[[f64; D]],
+        terms: &[Term<'_, D>],
+        loads: &mut CellLoads,
+    ) -> Result<(), CarryError>;
+}
+
+/// One field to carry.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Term<'a, const D: usize> {
+    /// The nodal values of u, with the components of a node side by side.
+    pub values: &'a [f64],
+    /// How far back in time the feet lie.
+    pub lag: f64,
+    /// The term's factor.
+    pub weight: f64,
+    /// What u is outside the mesh. Without one, it is zero.
+    pub exterior: Option<&'a dyn Exterior<D>>,
+}
+
+impl<'a, const D: usize> Term<'a, D> {
+    /// A term of weight 1 that is zero outside the mesh.
+    pub fn new(values: &'a [f64], lag: f64) -> Self {
+        Self {
+            values,
+            lag,
+            weight: 1.0,
+            exterior: None,
+        }
+    }
+}
+
+/// A carried field's values beyond the boundary.
+pub trait Exterior<const D: usize>: Sync {
+    /// Sets `out` to the value at `point`, at or near which a path ended after it left through
+    /// `facet`. Returns false to let the field keep the value that it has where the path left.
+    fn value(&self, facet: Facet, point: [f64; D], out: &mut [f64]) -> bool;
+}
+
+/// Why the composite term could not be integrated.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CarryError {
+    /// The wind stretches or moves a cell beyond all reason, as happens when a flow blows up.
+    #[error(
+        "one step carries a cell across more than {limit} others: the flow has blown up, or the step is far too long"
+    )]
+    TooFar {
+        /// The most cells that a path or an image may meet.
+        limit: usize,
+    },
+    /// A failure in another crate's integrator.
+    #[error("{0}")]
+    Other(String),
+}
