@@ -1,1 +1,57 @@
-//! A pressure-stabilized projection Lagrange-Galerkin scheme for incompressible flow.
+//! The pressure-stabilized projection Lagrange-Galerkin scheme of S. Uchiumi (2021), for the Stokes,
+//! Oseen and Navier-Stokes equations, with backward differences of order 1 to 3.
+//!
+//! A [`Problem`] says what to solve, [`Settings`] how, and [`Parts`] with which components. The
+//! density is 1. The velocity reported everywhere is ũ, the one that the momentum stage gives.
+//!
+//! Invariant: this crate knows no file and no formula syntax; given data are [`Field`]s.
+//!
+//! Invariant: there is one time step, for both dimensions and for any number of ranks. After the
+//! start it allocates nothing, and every number of threads gives the same bits. Step inside
+//! `rayon::ThreadPool::install` or `rayon::scope`, which saves a hand-over at each parallel loop.
+//!
+//! ```
+//! use pathline_mesh::Mesh;
+//! use pathline_scheme::{Condition, Equation, Flow, Parts, Problem, Settings, field};
+//!
+//! // A cavity whose lid moves.
+//! let mesh = Mesh::cuboid([0.0, 0.0], [1.0, 1.0], [8, 8])?;
+//! let lid = mesh.boundary("top").unwrap().facets().to_vec();
+//! let mut problem = Problem::new(mesh.into(), Equation::NavierStokes, 0.01);
+//! problem.conditions.push((lid, Condition::Velocity(field(|_, _| [1.0, 0.0]))));
+//!
+//! let mut flow = Flow::new(&problem, &Settings::new(0.05), &Parts::default())?;
+//! while flow.time() < 1.0 {
+//!     flow.step()?;
+//! }
+//! assert!((0.01..0.05).contains(&flow.kinetic_energy()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod boundary;
+mod constrained;
+mod error;
+mod errors;
+mod flow;
+mod gauges;
+mod level;
+mod operators;
+mod parts;
+mod problem;
+mod profile;
+mod settings;
+mod state;
+mod step;
+mod stokes;
+mod vectors;
+
+pub use error::{SetupError, StepError};
+pub use errors::{ErrorNorms, Errors};
+pub use flow::Flow;
+pub use gauges::{FluxGauge, ForceGauge, Probe};
+pub use parts::{DistributedMethod, Parts};
+pub use pathline_fem::{Field, Solo, Team, field};
+pub use problem::{Condition, Equation, Problem, Start};
+pub use profile::Profile;
+pub use settings::{Delta, Settings, Splitting};
+pub use state::State;

@@ -1,0 +1,188 @@
+//! A flow that advances in time.
+
+use crate::level::Level;
+use crate::operators::{Operators, Stepper};
+use crate::profile::Stage;
+use crate::{Parts, Problem, Profile, Settings, SetupError, Start, StepError};
+use pathline_fem::{PointSamples, Space, Strain};
+use std::slice;
+use std::sync::Arc;
+
+/// A discrete flow at one time, with all it needs to go on.
+///
+/// Under a team of several ranks it holds one rank's part. Making it, stepping it and every method
+/// marked as collective must then be done by all ranks, and fails on all or none.
+pub struct Flow<const D: usize> {
+    pub(crate) operators: Operators<D>,
+    pub(crate) stepper: Stepper<D>,
+    /// The newest first. There are at least two, since guesses are extrapolated.
+    pub(crate) levels: Vec<Level<D>>,
+    pub(crate) steps: usize,
+    spare: Level<D>,
+}
+
+impl<const D: usize> Flow<D> {
+    /// Assembles and factors, and makes the level at t = 0.
+    pub fn new(
+        problem: &Problem<D>,
+        settings: &Settings,
+        parts: &Parts<D>,
+    ) -> Result<Self, SetupError> {
+        let mut operators = Operators::new(problem, settings, parts)?;
+        let mut level = operators.rest();
+        match &problem.start {
+            Start::Interpolation { velocity, pressure } => {
+                if let Some(field) = velocity {
+                    PointSamples::new(field.clone(), operators.velocity_space.points())
+                        .sample(0.0, &mut level.velocity);
+                }
+                if let Some(field) = pressure {
+                    PointSamples::new(field.clone(), operators.pressure_space.points())
+                        .sample(0.0, &mut level.pressure);
+                }
+            }
+            Start::StokesProjection(flow) => operators.project_stokes(&**flow, &mut level)?,
+        }
+        level.projected.clone_from(&level.velocity);
+        let finite = operators.center(&mut level.pressure);
+        operators.complete(&mut level);
+        if !(finite && level.integrals.velocity_squared.is_finite()) {
+            return Err(SetupError::NotFinite);
+        }
+        Self::at_level(operators, settings, level)
+    }
+
+    pub(crate) fn at_level(
+        operators: Operators<D>,
+        settings: &Settings,
+        level: Level<D>,
+    ) -> Result<Self, SetupError> {
+        Ok(Self {
+            stepper: operators.stepper(settings.step, settings.time_order, None)?,
+            levels: vec![level; settings.time_order.max(2)],
+            steps: 0,
+            spare: operators.rest(),
+            operators,
+        })
+    }
+
+    /// Takes one step. After a failure the flow is as it was.
+    pub fn step(&mut self) -> Result<(), StepError> {
+        let time = (self.steps + 1) as f64 * self.stepper.step;
+        if self.steps + 1 < self.stepper.difference.order() {
+            self.starting_step(time)?;
+        } else {
+            self.operators
+                .advance(&mut self.stepper, time, &self.levels, &mut self.spare)?;
+        }
+        self.levels.rotate_right(1);
+        std::mem::swap(&mut self.levels[0], &mut self.spare);
+        self.steps += 1;
+        Ok(())
+    }
+
+    /// A step with too few levels behind it for the backward difference. A plain first-order one
+    /// would leave the largest error of a smooth run; extrapolated from its halves, its error is O(Δt³).
+    fn starting_step(&mut self, time: f64) -> Result<(), StepError> {
+        let (operators, step, old) = (&mut self.operators, self.stepper.step, &self.levels[..1]);
+        let first_order = |operators: &mut Operators<D>, step: f64| {
+            operators.profile.begin();
+            let stepper = operators
+                .stepper(step, 1, Some(2))
+                .map_err(StepError::in_stage("start"));
+            operators.profile.end(Stage::Start);
+            stepper
+        };
+        let (mut middle, mut end) = (operators.rest(), operators.rest());
+        let mut stepper = first_order(operators, step / 2.0)?;
+        operators.advance(&mut stepper, time - step / 2.0, old, &mut middle)?;
+        operators.advance(&mut stepper, time, slice::from_ref(&middle), &mut end)?;
+        drop((stepper, middle));
+
+        let mut stepper = first_order(operators, step)?;
+        operators.advance(&mut stepper, time, old, &mut self.spare)?;
+        self.spare.extrapolate(&end);
+        operators.complete(&mut self.spare);
+        Ok(())
+    }
+
+    /// The number of steps since t = 0.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
+    /// The time of the newest level.
+    pub fn time(&self) -> f64 {
+        self.steps as f64 * self.stepper.step
+    }
+
+    /// The space of [`Flow::velocity`].
+    pub fn velocity_space(&self) -> &Arc<Space<D>> {
+        &self.operators.velocity_space
+    }
+
+    /// The space of [`Flow::pressure`].
+    pub fn pressure_space(&self) -> &Arc<Space<D>> {
+        &self.operators.pressure_space
+    }
+
+    /// ũ at the nodes.
+    pub fn velocity(&self) -> &[[f64; D]] {
+        &self.levels[0].velocity
+    }
+
+    /// p at the nodes. Its mean is zero unless a boundary is open.
+    pub fn pressure(&self) -> &[[f64; 1]] {
+        &self.levels[0].pressure
+    }
+
+    /// Collective. ∇ × ũ at the velocity's nodes, averaged over the cells round each. In two
+    /// dimensions only the last component is not zero.
+    pub fn vorticity(&self) -> Vec<[f64; 3]> {
+        self.operators.calculus.curl(self.velocity())
+    }
+
+    /// ∫ |ũ|²/2.
+    pub fn kinetic_energy(&self) -> f64 {
+        self.levels[0].integrals.velocity_squared / 2.0
+    }
+
+    /// The L² norm of ∇·ũ.
+    pub fn divergence(&self) -> f64 {
+        self.levels[0].integrals.divergence_squared.sqrt()
+    }
+
+    /// Collective. |ũⁿ − ũⁿ⁻¹| / (Δt |ũⁿ|) in the L² norm, or zero if nothing changed.
+    pub fn relative_change(&mut self) -> f64 {
+        let scratch = &mut self.operators.scratch;
+        for ((change, now), before) in scratch
+            .velocity_rhs
+            .iter_mut()
+            .zip(&self.levels[0].velocity)
+            .zip(&self.levels[1].velocity)
+        {
+            *change = std::array::from_fn(|c| now[c] - before[c]);
+        }
+        match self
+            .operators
+            .calculus
+            .divergence(&scratch.velocity_rhs, &mut scratch.pressure_loads)
+            .velocity_squared
+        {
+            0.0 => 0.0,
+            change => {
+                (change / self.levels[0].integrals.velocity_squared).sqrt() / self.stepper.step
+            }
+        }
+    }
+
+    /// How far the last step's wind distorted the cells.
+    pub fn strain(&self) -> Strain {
+        self.operators.strain
+    }
+
+    /// The time and the iterations that the steps have taken.
+    pub fn profile(&self) -> &Profile {
+        &self.operators.profile
+    }
+}

@@ -1,0 +1,109 @@
+//! What is to be solved.
+
+use crate::SetupError;
+use pathline_fem::Field;
+use pathline_mesh::{Facet, Mesh};
+use std::sync::Arc;
+
+/// ∂u/∂t + (w·∇)u − νΔu + ∇p = f and ∇·u = 0, with data.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Problem<const D: usize> {
+    /// The domain, periodic across its seams. A renumbered mesh is faster.
+    pub mesh: Arc<Mesh<D>>,
+    /// What the wind w is.
+    pub equation: Equation<D>,
+    /// The kinematic viscosity ν.
+    pub viscosity: f64,
+    /// f. Default: none.
+    pub force: Option<Arc<dyn Field<D>>>,
+    /// The flow at t = 0. Default: rest.
+    pub start: Start<D>,
+    /// The last entry that lists a facet counts for it; a facet in no entry and on no seam is a wall.
+    /// Where conditions meet, a wall wins, then the later entry.
+    pub conditions: Vec<(Vec<Facet>, Condition<D>)>,
+}
+
+/// The choice of wind.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Equation<const D: usize> {
+    /// w = 0.
+    Stokes,
+    /// w is given.
+    Oseen(Arc<dyn Field<D>>),
+    /// w = u.
+    NavierStokes,
+}
+
+/// How the first time level is made.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Start<const D: usize> {
+    /// Lagrange interpolation; a missing field is zero.
+    Interpolation {
+        /// u at t = 0.
+        velocity: Option<Arc<dyn Field<D>>>,
+        /// p at t = 0.
+        pressure: Option<Arc<dyn Field<D>>>,
+    },
+    /// The stabilized Stokes projection of a flow, given as for [`Errors::new`](crate::Errors::new).
+    StokesProjection(Arc<dyn Field<D>>),
+}
+
+/// A boundary condition.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Condition<const D: usize> {
+    /// u = 0.
+    Wall,
+    /// u is given.
+    Velocity(Arc<dyn Field<D>>),
+    /// An open boundary: p is given, and ν ∂u/∂n = 0.
+    Pressure(Arc<dyn Field<D>>),
+    /// u·n = 0 without friction, on facets normal to a coordinate axis.
+    Slip,
+}
+
+impl<const D: usize> Problem<D> {
+    /// A fluid at rest between walls.
+    pub fn new(mesh: Arc<Mesh<D>>, equation: Equation<D>, viscosity: f64) -> Self {
+        let start = Start::Interpolation {
+            velocity: None,
+            pressure: None,
+        };
+        Self {
+            mesh,
+            equation,
+            viscosity,
+            force: None,
+            start,
+            conditions: Vec::new(),
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), SetupError> {
+        SetupError::unless_positive("the viscosity", self.viscosity)?;
+        let has = |name, field: Option<&Arc<dyn Field<D>>>, expected| {
+            SetupError::unless_components(name, field, expected)
+        };
+        has("the force", self.force.as_ref(), D)?;
+        if let Equation::Oseen(wind) = &self.equation {
+            has("the wind", Some(wind), D)?;
+        }
+        match &self.start {
+            Start::Interpolation { velocity, pressure } => {
+                has("the initial velocity", velocity.as_ref(), D)?;
+                has("the initial pressure", pressure.as_ref(), 1)?;
+            }
+            Start::StokesProjection(flow) => has("the initial flow", Some(flow), D + D * D + 1)?,
+        }
+        self.conditions
+            .iter()
+            .try_for_each(|(_, condition)| match condition {
+                Condition::Velocity(field) => has("a boundary velocity", Some(field), D),
+                Condition::Pressure(field) => has("a boundary pressure", Some(field), 1),
+                Condition::Wall | Condition::Slip => Ok(()),
+            })
+    }
+}

@@ -1,0 +1,250 @@
+//! The Stokes projection (û, p̂) of a given flow (u*, p*):
+//!
+//! ```text
+//! ν(∇û, ∇v) − (p̂, ∇·v) = ν(∇u*, ∇v) − (p*, ∇·v)
+//! (∇·û, q) + δ s(p̂, q) = (∇·u*, q)
+//! ```
+//!
+//! Conjugate gradients on the pressure's Schur complement keep every system definite.
+
+use crate::SetupError;
+use crate::constrained::{Blueprint, Constrained};
+use crate::level::Level;
+use crate::operators::Operators;
+use crate::vectors::{add, dot};
+use pathline_fem::Field;
+use pathline_quadrature::Rule;
+use pathline_solvers::{Kind, Matrix, SolveError, multiply};
+use std::array::from_fn;
+
+/// The residual at which to stop, relative to the size of the terms of the second equation.
+const TOLERANCE: f64 = 1e-12;
+/// The count does not grow under refinement, but does with the length of a thin domain.
+const MOST_ITERATIONS: usize = 5000;
+
+type Scalars = Vec<[f64; 1]>;
+
+/// The equations as A û − Bᵀ p̂ = f and B û + S p̂ = g.
+struct Saddle<'a, const D: usize> {
+    operators: &'a Operators<D>,
+    viscous: Constrained<D>,
+    /// M/ν + S, which is close to the Schur complement B A⁻¹ Bᵀ + S.
+    preconditioner: Constrained<1>,
+    divergence: [Matrix; D],
+}
+
+impl<const D: usize> Operators<D> {
+    /// Collective. Sets a level's velocity and pressure to the projection of `flow` at t = 0.
+    pub fn project_stokes(
+        &mut self,
+        flow: &dyn Field<D>,
+        level: &mut Level<D>,
+    ) -> Result<(), SetupError> {
+        let (f, g) = self.stokes_loads(flow);
+        let mut size =
+            [dot(f.as_flattened(), f.as_flattened()) + dot(g.as_flattened(), g.as_flattened())];
+        self.parts.team.sum(&mut size);
+        if !size[0].is_finite() {
+            return Err(SetupError::NotFinite);
+        }
+        self.velocity_data.impose(0.0, &mut level.velocity);
+
+        // A component that no boundary fixes is known up to a constant, which the first node settles.
+        let (space, parts) = (&*self.velocity_space, &self.parts);
+        let mut fixed = self.velocity_data.fixed().to_vec();
+        for c in 0..D {
+            if let (false, Some(node)) = (
+                parts.team.any(fixed.iter().any(|entry| entry % D == c)),
+                space.sharing().local(0),
+            ) {
+                let mut values = vec![0.0; flow.components()];
+                flow.evaluate(
+                    0.0,
+                    space.points()[node].each_ref().map(std::slice::from_ref),
+                    &mut values,
+                );
+                level.velocity[node][c] = values[c];
+                fixed.push(node * D + c);
+            }
+        }
+        let blueprint = Blueprint {
+            space,
+            parts,
+            fixed: &fixed,
+            kind: Kind::Poisson,
+            solves: Some(200),
+        };
+        let weighted_mass = self.stabilized(
+            self.pressure_space.helmholtz(1.0 / self.viscosity, 0.0),
+            1.0,
+        );
+        let for_pressure = Blueprint {
+            space: &self.pressure_space,
+            fixed: &[],
+            kind: Kind::Helmholtz,
+            ..blueprint
+        };
+        let mut saddle = Saddle {
+            operators: self,
+            viscous: Constrained::new(space.helmholtz(0.0, self.viscosity), blueprint)?,
+            preconditioner: Constrained::new(weighted_mass, for_pressure)?,
+            divergence: from_fn(|axis| self.pressure_space.derivative(space, axis)),
+        };
+        Ok(saddle.solve(&f, &g, &mut level.velocity, &mut level.pressure)?)
+    }
+
+    /// The right-hand sides, by a rule of degree 9.
+    fn stokes_loads(&self, flow: &dyn Field<D>) -> (Vec<[f64; D]>, Scalars) {
+        let (velocity, pressure) = (&self.velocity_space, &self.pressure_space);
+        let rule = Rule::<D>::of_degree(9).expect("rules exist up to degree 9");
+        let (points, n) = (rule.points(), rule.points().len());
+        let slopes = |i| {
+            points
+                .iter()
+                .map(|&xi| velocity.element().gradient(i, xi))
+                .collect()
+        };
+        let slopes: Vec<Vec<[f64; D]>> = (0..velocity.element().node_count()).map(slopes).collect();
+        let tests = |i| {
+            points
+                .iter()
+                .map(|&xi| pressure.element().value(i, xi))
+                .collect()
+        };
+        let tests: Vec<Vec<f64>> = (0..pressure.element().node_count()).map(tests).collect();
+
+        let (mut f, mut g) = (
+            vec![[0.0; D]; velocity.node_count()],
+            vec![[0.0]; pressure.node_count()],
+        );
+        let mut values = vec![0.0; n * flow.components()];
+        for cell in velocity.cells() {
+            let simplex = velocity.mesh().simplex(cell);
+            let axes: [Vec<f64>; D] =
+                from_fn(|x| points.iter().map(|&xi| simplex.point(xi)[x]).collect());
+            flow.evaluate(0.0, axes.each_ref().map(Vec::as_slice), &mut values);
+            let inverse = simplex.inverse();
+            for (q, weight) in rule
+                .weights()
+                .iter()
+                .map(|weight| weight * simplex.determinant())
+                .enumerate()
+            {
+                let (gradient, p) = (
+                    |c: usize, x: usize| values[(D + c * D + x) * n + q],
+                    values[(D + D * D) * n + q],
+                );
+                let stress = |c: usize, x: usize| {
+                    self.viscosity * gradient(c, x) - if c == x { p } else { 0.0 }
+                };
+                let traction: [[f64; D]; D] =
+                    from_fn(|c| from_fn(|d| (0..D).map(|x| stress(c, x) * inverse[d][x]).sum()));
+                for (&node, slopes) in velocity.cell_nodes(cell).iter().zip(&slopes) {
+                    for c in 0..D {
+                        f[node as usize][c] += weight * dot(&traction[c], &slopes[q]);
+                    }
+                }
+                let divergence: f64 = (0..D).map(|c| gradient(c, c)).sum();
+                for (&node, tests) in pressure.cell_nodes(cell).iter().zip(&tests) {
+                    g[node as usize][0] += weight * divergence * tests[q];
+                }
+            }
+        }
+        (f, g)
+    }
+}
+
+impl<const D: usize> Saddle<'_, D> {
+    /// `u` comes in with its boundary values, and `p` as zero.
+    fn solve(
+        &mut self,
+        f: &[[f64; D]],
+        g: &[[f64; 1]],
+        u: &mut [[f64; D]],
+        p: &mut [[f64; 1]],
+    ) -> Result<(), SolveError> {
+        self.viscous.solve(&mut f.to_vec(), u, 0.0)?;
+        // Measured through the preconditioner, ∇·û is at most as large as the viscous energy.
+        let mut energy = self.inner(f.as_flattened(), u.as_flattened()).abs();
+        let mut residual = g.to_vec();
+        add(&mut residual, -1.0, &self.second_equation(u, p));
+        let (mut direction, mut last) = (vec![[0.0]; p.len()], f64::INFINITY);
+        for _ in 0..MOST_ITERATIONS {
+            let mut smoothed = self.precondition(&mut residual)?;
+            let square = self.inner(residual.as_flattened(), smoothed.as_flattened());
+            energy = energy.max(square);
+            if square <= TOLERANCE * TOLERANCE * energy {
+                // Once more from the whole pressure, so that the errors of the inner solves do not add up.
+                let mut load = self.transposed(p);
+                add(&mut load, 1.0, f);
+                return self.viscous.solve(&mut load, u, 0.0).map(drop);
+            }
+            add(&mut smoothed, square / last, &direction);
+            (direction, last) = (smoothed, square);
+
+            let mut response = vec![[0.0; D]; u.len()];
+            self.viscous
+                .solve(&mut self.transposed(&direction), &mut response, 0.0)?;
+            let product = self.second_equation(&response, &direction);
+            let length = square / self.inner(product.as_flattened(), direction.as_flattened());
+            add(p, length, &direction);
+            add(u, length, &response);
+            add(&mut residual, -length, &product);
+        }
+        Err(SolveError::Stalled {
+            iterations: MOST_ITERATIONS,
+            residual: (last / energy).sqrt(),
+        })
+    }
+
+    /// Between walls, first makes the residual orthogonal to the constants, which are the kernel.
+    fn precondition(&mut self, residual: &mut [[f64; 1]]) -> Result<Scalars, SolveError> {
+        if let Some(weights) = &self.operators.mean_weights {
+            let total = self.inner(residual.as_flattened(), &vec![1.0; weights.len()]);
+            add(
+                residual,
+                -total / self.operators.measure,
+                weights.as_chunks().0,
+            );
+        }
+        let mut smoothed = vec![[0.0]; residual.len()];
+        self.preconditioner
+            .solve(&mut residual.to_vec(), &mut smoothed, 0.0)?;
+        Ok(smoothed)
+    }
+
+    /// B u + S p.
+    fn second_equation(&self, u: &[[f64; D]], p: &[[f64; 1]]) -> Scalars {
+        let (mut sum, mut term) = (vec![[0.0]; p.len()], vec![[0.0]; p.len()]);
+        if let Some(stabilization) = &self.operators.stabilization {
+            multiply(stabilization, p.as_flattened(), sum.as_flattened_mut());
+        }
+        for (c, matrix) in self.divergence.iter().enumerate() {
+            multiply(
+                matrix,
+                &u.iter().map(|u| u[c]).collect::<Vec<_>>(),
+                term.as_flattened_mut(),
+            );
+            add(&mut sum, 1.0, &term);
+        }
+        sum
+    }
+
+    /// Bᵀ p.
+    fn transposed(&self, p: &[[f64; 1]]) -> Vec<[f64; D]> {
+        let mut load = vec![[0.0; D]; self.operators.velocity_space.node_count()];
+        for (c, matrix) in self.divergence.iter().enumerate() {
+            for (entry, (row, column)) in matrix {
+                load[column as usize][c] += entry * p[row as usize][0];
+            }
+        }
+        load
+    }
+
+    /// A load applied to nodal values, over all ranks.
+    fn inner(&self, load: &[f64], values: &[f64]) -> f64 {
+        let mut sum = [dot(load, values)];
+        self.operators.parts.team.sum(&mut sum);
+        sum[0]
+    }
+}

@@ -1,0 +1,45 @@
+//! Arithmetic on nodal values.
+
+use std::array::from_fn;
+
+/// `sum` += `factor` × the start of `other`.
+pub(crate) fn add<const C: usize>(sum: &mut [[f64; C]], factor: f64, other: &[[f64; C]]) {
+    for (sum, other) in sum.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+        *sum += factor * other;
+    }
+}
+
+/// `out` = `f` of the starts of `a` and `b`.
+pub(crate) fn set<const C: usize>(
+    out: &mut [[f64; C]],
+    a: &[[f64; C]],
+    b: &[[f64; C]],
+    f: impl Fn(f64, f64) -> f64,
+) {
+    for (out, (&a, &b)) in out
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(a.as_flattened().iter().zip(b.as_flattened()))
+    {
+        *out = f(a, b);
+    }
+}
+
+/// With eight running sums, which the compiler can keep in vectors.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let sums = a
+        .iter()
+        .zip(b)
+        .fold([0.0; 8], |sums, (a, b)| from_fn(|i| sums[i] + a[i] * b[i]));
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+#[inline]
+pub(crate) fn sparse_dot(columns: &[u32], entries: &[f64], x: &[f64]) -> f64 {
+    columns
+        .iter()
+        .zip(entries)
+        .map(|(&column, entry)| entry * x[column as usize])
+        .sum()
+}
