@@ -239,7 +239,7 @@ fn assemble(graph: &Graph, steps: &[Step]) -> Tape {
         constants,
         clock,
         instructions: instructions.collect(),
-        registers: (registers.count as usize).max(1),
+        registers: registers.count.max(1),
     }
 }
 

@@ -62,7 +62,10 @@ const HALF_PI: [f64; 3] = [
 const LOG_TWO: [f64; 2] = [0.6931471805601177, -1.7239444525614835e-13];
 /// Adding this rounds a small number to an integer, and leaves that in the lowest bits.
 const ROUNDER: f64 = (3_u64 << 51) as f64;
+/// The same, with the bias of a stored exponent.
+const BIASED_ROUNDER: f64 = ROUNDER + 1023.0;
 const FRACTION_BITS: u32 = 52;
+const SIGN: u64 = 1 << 63;
 
 #[inline(always)]
 fn polynomial<V: Lanes, const N: usize>(x: V, coefficients: [f64; N]) -> V {
@@ -71,12 +74,6 @@ fn polynomial<V: Lanes, const N: usize>(x: V, coefficients: [f64; N]) -> V {
         sum = sum.mul_add(x, V::splat(coefficient));
     }
     sum
-}
-
-/// The integer nearest to `x * scale`.
-#[inline(always)]
-fn nearest<V: Lanes>(x: V, scale: f64) -> V {
-    x.mul_add(V::splat(scale), V::splat(ROUNDER)) - V::splat(ROUNDER)
 }
 
 /// `x - k * period`, the period being given in pieces.
@@ -118,17 +115,31 @@ fn or_else<V: Lanes>(value: V, served: u8, x: V, f: fn(f64) -> f64) -> V {
     }
 }
 
+/// Adds to an angle the number of right angles in the lowest bits of `count`.
+#[inline(always)]
+fn turn<V: Lanes>([sin, cos]: [V; 2], count: V) -> [V; 2] {
+    let (mut sin, mut cos, count) = (sin.row(), cos.row(), count.row());
+    for lane in 0..LANES {
+        let (s, c, k) = (
+            sin[lane].to_bits(),
+            cos[lane].to_bits(),
+            count[lane].to_bits(),
+        );
+        let (s, c) = if k & 1 == 0 { (s, c) } else { (c, s ^ SIGN) };
+        let half_turn = (k << 62) & SIGN;
+        (sin[lane], cos[lane]) = (f64::from_bits(s ^ half_turn), f64::from_bits(c ^ half_turn));
+    }
+    [V::load(&sin), V::load(&cos)]
+}
+
 #[inline(always)]
 pub(crate) fn sin_cos<V: Lanes>(x: V) -> [V; 2] {
-    let k = nearest(x, FRAC_2_PI);
-    let r = reduce(x, k, HALF_PI);
+    let count = x.mul_add(V::splat(FRAC_2_PI), V::splat(ROUNDER));
+    let r = reduce(x, count - V::splat(ROUNDER), HALF_PI);
     let square = r * r;
     let sin = (r * square).mul_add(polynomial(square, SINE), r);
     let cos = polynomial(square, COSINE);
-    // Turn by k right angles. With k taken to -2..=2, their cosine is 1 − |k| and their sine k(2 − |k|).
-    let k = reduce(k, nearest(k, 0.25), [4.0]);
-    let (along, across) = (V::splat(1.0) - k.abs(), k * (V::splat(2.0) - k.abs()));
-    let (sin, cos) = (sin.mul_add(along, cos * across), cos * along - sin * across);
+    let [sin, cos] = turn([sin, cos], count);
     let served = x.abs().less(V::splat(1e6));
     if served == u8::MAX {
         return [sin, cos];
@@ -142,9 +153,9 @@ pub(crate) fn sin_cos<V: Lanes>(x: V) -> [V; 2] {
 /// `[2ᵏ, m]` with exp x = 2ᵏ(1 + m), for |x| < 708.
 #[inline(always)]
 fn exp_parts<V: Lanes>(x: V) -> [V; 2] {
-    let k = nearest(x, LOG2_E);
-    let r = reduce(x, k, LOG_TWO);
-    let power = map_bits(k + V::splat(ROUNDER + 1023.0), |bits| bits << FRACTION_BITS);
+    let exponent = x.mul_add(V::splat(LOG2_E), V::splat(BIASED_ROUNDER));
+    let r = reduce(x, exponent - V::splat(BIASED_ROUNDER), LOG_TWO);
+    let power = map_bits(exponent, |bits| bits << FRACTION_BITS);
     [power, (r * r).mul_add(polynomial(r, EXPONENTIAL), r)]
 }
 
@@ -153,8 +164,7 @@ pub(crate) fn exp<V: Lanes>(x: V) -> V {
     let [power, excess] = exp_parts(x);
     // The far tail of a Gaussian is common enough to stay on the fast path.
     let vanishes = V::splat(-746.0);
-    let value = x.if_less(vanishes, V::zero(), power) * (V::splat(1.0) + excess);
-    let value = x.if_less(vanishes, V::zero(), value);
+    let value = x.if_less(vanishes, V::zero(), power * (V::splat(1.0) + excess));
     or_else(
         value,
         x.abs().less(V::splat(708.0)) | x.less(vanishes),
@@ -177,7 +187,7 @@ pub(crate) fn log<V: Lanes>(x: V) -> V {
     const LEAST: u64 = FRAC_1_SQRT_2.to_bits();
     let shifted = map_bits(x, |bits| bits.wrapping_add(1_f64.to_bits() - LEAST));
     let k = map_bits(shifted, |bits| (bits >> FRACTION_BITS) | ROUNDER.to_bits())
-        - V::splat(ROUNDER + 1023.0);
+        - V::splat(BIASED_ROUNDER);
     let f = map_bits(shifted, |bits| (bits & ((1 << FRACTION_BITS) - 1)) + LEAST) - V::splat(1.0);
     // log(1 + f) = 2 atanh s, and 2s = f − sf.
     let s = f / (V::splat(2.0) + f);

@@ -4,9 +4,10 @@ use crate::elementary;
 use crate::node::{Binary, Node, Unary, choose};
 use pathline_simd::{Isa, Kernel, LANES, Lanes, Row};
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 
 /// The rows that all registers together should fit: 24 KiB.
-const CACHE_ROWS: usize = 384;
+const CACHE_ROWS: u32 = 384;
 
 /// What an instruction computes from its scalars s, r and its registers a, b, c, d.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +57,7 @@ pub(crate) struct Tape {
     /// The other scalars: functions of time, whose operands are earlier scalars.
     pub clock: Vec<Node>,
     pub instructions: Vec<Instruction>,
-    pub registers: usize,
+    pub registers: u32,
 }
 
 #[derive(Default)]
@@ -88,13 +89,14 @@ impl Tape {
             for node in &self.clock {
                 scalars.push(node.value(&[0.0, 0.0, 0.0, t], scalars));
             }
-            let height = (CACHE_ROWS / self.registers).clamp(4, 40);
-            if rows.len() < height * self.registers {
-                rows.resize(height * self.registers, Row::default());
+            let height = (CACHE_ROWS / self.registers).clamp(4, 80) as usize;
+            let needed = height * self.registers as usize;
+            if rows.len() < needed {
+                rows.resize(needed, Row::default());
             }
             let rows = Cell::from_mut(&mut rows[..]).as_slice_of_cells();
             let instructions = &self.instructions;
-            isa.run(Sweep {
+            let sweep = Sweep {
                 instructions,
                 scalars,
                 rows,
@@ -102,7 +104,12 @@ impl Tape {
                 inputs,
                 count,
                 out,
-            });
+            };
+            if count <= LANES {
+                isa.run(OneRow(sweep))
+            } else {
+                isa.run(sweep)
+            }
         });
     }
 }
@@ -129,9 +136,24 @@ impl Kernel for Sweep<'_> {
         while start < self.count {
             let end = self.count.min(start + self.height * LANES);
             for instruction in self.instructions {
-                self.execute::<V>(instruction, start, end);
+                self.execute::<V>(instruction, start..end, (end - start).div_ceil(LANES));
             }
             start = end;
+        }
+    }
+}
+
+/// A sweep of so few points that it is compiled without loops over rows.
+struct OneRow<'a>(Sweep<'a>);
+
+impl Kernel for OneRow<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Self(mut sweep) = self;
+        for instruction in sweep.instructions {
+            sweep.execute::<V>(instruction, 0..sweep.count.min(LANES), 1);
         }
     }
 }
@@ -150,9 +172,10 @@ macro_rules! each_row {
 }
 
 impl Sweep<'_> {
+    /// Runs one instruction on a strip of points that fills `used` rows.
     #[inline(always)]
-    fn execute<V: Lanes>(&mut self, instruction: &Instruction, start: usize, end: usize) {
-        let (rows, used) = (self.rows, (end - start).div_ceil(LANES));
+    fn execute<V: Lanes>(&mut self, instruction: &Instruction, strip: Range<usize>, used: usize) {
+        let rows = self.rows;
         let register = |number: u32| &rows[number as usize * used..][..used];
         let source = |place: usize| register(instruction.sources[place]);
         let target = register(instruction.targets[0]);
@@ -162,16 +185,14 @@ impl Sweep<'_> {
             Operation::Load(input) => load::<V>(
                 target,
                 match self.inputs {
-                    Inputs::Apart(arrays) => &arrays[input as usize][start..end],
-                    Inputs::InOneSlice(values) => {
-                        &values[input as usize * self.count..][start..end]
-                    }
+                    Inputs::Apart(arrays) => &arrays[input as usize][strip],
+                    Inputs::InOneSlice(values) => &values[input as usize * self.count..][strip],
                 },
             ),
             Operation::Store(output) => store(
                 s,
                 source(0),
-                &mut self.out[output as usize * self.count..][start..end],
+                &mut self.out[output as usize * self.count..][strip],
             ),
             Operation::Splat => {
                 for row in target {
@@ -279,6 +300,11 @@ fn store<V: Lanes>(scale: V, source: Register, out: &mut [f64]) {
     }
     if !rest.is_empty() {
         let last = (scale * V::load(&source[whole.len()].get())).row();
-        rest.copy_from_slice(&last[..rest.len()]);
+        // A loop of fixed length, because a call of `memcpy` would spill every vector register.
+        for lane in 0..LANES {
+            if let Some(value) = rest.get_mut(lane) {
+                *value = last[lane];
+            }
+        }
     }
 }
