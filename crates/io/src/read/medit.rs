@@ -1,4 +1,4 @@
-//! Medit's `.mesh`, as Medit, Mmg, Gmsh, TetGen and FreeFEM write it.
+//! Medit's `.mesh`, in text.
 
 use super::draft::{Draft, Shape};
 use super::scanner::Scanner;

@@ -32,6 +32,8 @@ pub enum Note {
         /// The name as it was read.
         name: String,
     },
+    /// Some elements of a VTK file from Gmsh have the label -1, which has two meanings.
+    MinusOne,
     /// The geometry has volumes, but the file has only triangles.
     UnmeshedVolume,
     /// Two parts of the boundary lie on each other.
@@ -62,6 +64,7 @@ impl fmt::Display for Note {
             Self::EmptyLabel { name } => write!(f, "the name {name:?} is declared, but no element has it; Gmsh drops labels when it writes format 2.2 with Mesh.SaveAll, so turn that off or save as 4.1"),
             Self::SharedName { name } => write!(f, "several groups are called {name:?}; they form one boundary, with the lowest of their numbers"),
             Self::Latin1Name { name } => write!(f, "a name is not UTF-8, and was read as Latin-1: {name:?}; if that is wrong, use the group's number"),
+            Self::MinusOne => f.write_str("elements with the label -1 are taken to be in no group, although Gmsh also writes -1 for reversed members of group 1; if there are such, save the mesh as .msh"),
             Self::UnmeshedVolume => f.write_str("the geometry has volumes but the file has no tetrahedra, so the mesh is taken as 2D; for 3D, mesh with -3 and add a Physical Volume"),
             Self::Slit { at } => write!(f, "two parts of the boundary lie on each other at {}; unless a thin wall is meant, merge the duplicate nodes (in Gmsh, with Coherence)", super::error::point(at)),
             Self::LabelArrays { candidates } => match &candidates[..] {

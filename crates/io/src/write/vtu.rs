@@ -71,13 +71,13 @@ pub fn write_vtu<const D: usize>(
     };
     let failed = |error: vtkio::xml::Error| io::Error::other(error.to_string());
     // Through memory, because vtkio overlooks short writes and a failed flush.
-    let mut bytes = b"<?xml version=\"1.0\"?>\n".to_vec();
-    vtk.try_into_xml_format(Compressor::ZLib, ZLIB_LEVEL)
+    let text = vtk
+        .try_into_xml_format(Compressor::ZLib, ZLIB_LEVEL)
         .map_err(failed)?
-        .write(&mut bytes)
-        .map_err(failed)?;
-    bytes.push(b'\n');
-    out.write_all(&bytes)?;
+        .to_string();
+    // meshio cannot read Lagrange cells with unsigned indices; signed ones have the same bytes.
+    let text = text.replace(r#"<DataArray type="UInt64""#, r#"<DataArray type="Int64""#);
+    writeln!(out, "<?xml version=\"1.0\"?>\n{text}")?;
     out.flush()
 }
 

@@ -13,6 +13,8 @@ struct Reader<'a> {
     /// The number of points or cells that the arrays in hand describe.
     tuples: usize,
     in_cell_data: bool,
+    /// The number of components of the last array.
+    components: usize,
 }
 
 pub(in crate::read) fn read(bytes: &[u8]) -> Result<(Format, Draft)> {
@@ -43,6 +45,7 @@ pub(in crate::read) fn read(bytes: &[u8]) -> Result<(Format, Draft)> {
         piece: Piece::default(),
         tuples: 0,
         in_cell_data: false,
+        components: 1,
     };
     while !reader.is_done() {
         reader.section()?;
@@ -75,6 +78,7 @@ impl Reader<'_> {
             b"POINTS" => {
                 self.scanner.section = "POINTS";
                 let count = self.scanner.count("points")?;
+                self.components = 3;
                 self.piece.points = self.typed_values(3 * count)?;
             }
             b"CELLS" => self.cells()?,
@@ -156,6 +160,7 @@ impl Reader<'_> {
     /// Reads an array's values, which start here, and keeps them if they may be the labels.
     fn array(&mut self, name: &[u8], kind: &[u8], components: usize, tuples: usize) -> Result<()> {
         let count = components.saturating_mul(tuples);
+        self.components = components;
         if kind.eq_ignore_ascii_case(b"string") {
             return (0..count).try_for_each(|_| self.skip_string());
         } else if kind.eq_ignore_ascii_case(b"bit") && self.scanner.binary {
@@ -190,6 +195,7 @@ impl Reader<'_> {
             b"TENSORS" => 9,
             _ => return Err(self.scanner.unexpected("a keyword", as_written)),
         };
+        self.components = width;
         self.scanner.word();
         let count = match keyword {
             b"LOOKUP_TABLE" => self.scanner.count("colours")?,
@@ -208,10 +214,16 @@ impl Reader<'_> {
         .map(drop)
     }
 
-    /// Metadata ends with an empty line.
+    /// Metadata ends with an empty line, but each component's name may be one too.
     fn skip_metadata(&mut self) {
         self.scanner.line();
-        while !self.scanner.line().is_empty() {}
+        while let line @ [_, ..] = self.scanner.line() {
+            if line == b"COMPONENT_NAMES" {
+                for _ in 0..self.components.min(self.scanner.rest().len()) {
+                    self.scanner.line();
+                }
+            }
+        }
     }
 
     fn skip_string(&mut self) -> Result<()> {

@@ -79,7 +79,8 @@ impl Piece {
         }
         let first_point = draft.points.len() as u64;
         draft.points.extend(self.points.as_chunks::<3>().0);
-        // Gmsh gives -1 to what is in no group.
+
+        // Gmsh negates the group of a reversed entity, and gives -1 to what is in no group.
         let from_gmsh = self.candidates.iter().any(|name| name == "CellEntityIds");
 
         let (mut start, mut nodes) = (0, Vec::new());
@@ -98,10 +99,21 @@ impl Piece {
                 .labels
                 .as_ref()
                 .map_or(Ok(0), |labels| whole(labels[cell]))?;
-            let label = if from_gmsh { label.max(0) } else { label };
+            let label = match label {
+                -1 if from_gmsh => 0,
+                _ if from_gmsh => label.saturating_abs(),
+                _ => label,
+            };
             add_cell(draft, element, whole(self.types[cell])?, &nodes, label)?;
         }
 
+        if let Some(labels) = self.labels.filter(|_| from_gmsh)
+            && labels.contains(&-1.0)
+            && labels.iter().any(|&label| label != -1.0)
+            && draft.notes.is_empty()
+        {
+            draft.notes.push(Note::MinusOne);
+        }
         let guessed =
             !self.candidates.is_empty() && self.candidates.iter().all(|n| label_rank(n).is_none());
         if guessed && draft.has_facets() && draft.notes.is_empty() {
