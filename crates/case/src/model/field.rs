@@ -1,0 +1,183 @@
+//! Formulae as the fields that the scheme takes.
+
+use std::sync::Arc;
+
+use pathline_fem::{Field, Sampler, Separated};
+use pathline_formula::{Bound, Formula, Program, Region, Variable, separate};
+
+use crate::Fault;
+use crate::file::{self, Equation, Formulae, Place, Solution, Vector};
+
+/// Compiled formulae, one for each component.
+#[derive(Clone)]
+pub(crate) struct FormulaField {
+    components: Vec<Formula>,
+    program: Program,
+    region: Region,
+    /// Where the case file gives the field, or what it is derived from.
+    pub place: Place,
+}
+
+impl FormulaField {
+    fn new(components: Vec<Formula>, region: &Region, place: &Place) -> Self {
+        let program = Program::within(&components, region);
+        Self {
+            components,
+            program,
+            region: region.clone(),
+            place: place.clone(),
+        }
+    }
+
+    pub fn shared<const D: usize>(&self) -> Arc<dyn Field<D>> {
+        Arc::new(self.clone())
+    }
+
+    pub fn depends_on_time(&self) -> bool {
+        self.components.iter().any(Formula::depends_on_time)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.components.iter().all(Formula::is_zero)
+    }
+}
+
+impl<const D: usize> Field<D> for FormulaField {
+    fn components(&self) -> usize {
+        self.components.len()
+    }
+
+    fn evaluate(&self, time: f64, points: [&[f64]; D], out: &mut [f64]) {
+        self.program.evaluate(time, &points, out);
+    }
+
+    fn bind(&self, points: [&[f64]; D]) -> Option<Box<dyn Sampler>> {
+        let is_worthwhile = self.program.cached_per_point() > 0;
+        is_worthwhile.then(|| Box::new(BoundField(self.program.bind(&points))) as _)
+    }
+
+    fn separate(&self) -> Option<Separated<D>> {
+        let parts = separate(&self.components, &self.region);
+        if parts.terms.is_empty() {
+            return None;
+        }
+        let part = |components| Self::new(components, &self.region, &self.place).shared();
+        let (factors, shapes) = parts
+            .terms
+            .into_iter()
+            .map(|term| (term.time, part(term.space)))
+            .unzip();
+        Some(Separated::new(
+            part(factors),
+            shapes,
+            parts.remainder.map(part),
+        ))
+    }
+}
+
+struct BoundField(Bound);
+
+impl Sampler for BoundField {
+    fn sample(&self, time: f64, out: &mut [f64]) {
+        self.0.evaluate(time, out);
+    }
+}
+
+/// Makes fields of a case's formulae, for one domain and one span of time.
+pub(super) struct Compiler {
+    formulae: Formulae,
+    dimension: usize,
+    region: Region,
+}
+
+impl Compiler {
+    pub fn new(formulae: &Formulae, min: &[f64], max: &[f64], end: f64) -> Result<Self, Fault> {
+        let (dimension, region) = (min.len(), Region::new(min, max, end));
+        Ok(Self {
+            formulae: formulae.in_dimension(dimension)?,
+            dimension,
+            region,
+        })
+    }
+
+    fn components(&self, vector: &Vector) -> Result<Vec<Formula>, Fault> {
+        let components = vector.with_dimension(self.dimension)?.iter();
+        components
+            .map(|formula| self.formulae.expression(&formula.source))
+            .collect()
+    }
+
+    pub fn vector(&self, vector: &Vector) -> Result<FormulaField, Fault> {
+        Ok(FormulaField::new(
+            self.components(vector)?,
+            &self.region,
+            &vector.place,
+        ))
+    }
+
+    pub fn scalar(&self, formula: &file::Formula) -> Result<FormulaField, Fault> {
+        let components = vec![self.formulae.expression(&formula.source)?];
+        Ok(FormulaField::new(
+            components,
+            &self.region,
+            &formula.source.place,
+        ))
+    }
+
+    /// The velocity, the gradient of each of its components, and the pressure, as error norms and
+    /// the Stokes projection take them. One of the two that is not given is zero.
+    pub fn whole_flow(
+        &self,
+        velocity: Option<&FormulaField>,
+        pressure: Option<&FormulaField>,
+    ) -> Result<Option<FormulaField>, Fault> {
+        let Some(FormulaField { place, .. }) = velocity.or(pressure) else {
+            return Ok(None);
+        };
+        let or_zeros = |field: Option<&FormulaField>, count| {
+            field.map_or_else(
+                || vec![Formula::constant(0.0); count],
+                |field| field.components.clone(),
+            )
+        };
+        let mut all = or_zeros(velocity, self.dimension);
+        for component in 0..self.dimension {
+            for axis in 0..self.dimension {
+                all.push(derivative(&all[component], Variable::axis(axis), place)?);
+            }
+        }
+        all.extend(or_zeros(pressure, 1));
+        Ok(Some(FormulaField::new(all, &self.region, place)))
+    }
+
+    /// f = ∂u/∂t + (w·∇)u − νΔu + ∇p, the force under which `exact` is the solution.
+    pub fn derived_force(
+        &self,
+        exact: &Solution,
+        flow: &file::FlowSettings,
+    ) -> Result<FormulaField, Fault> {
+        let velocity = self.components(&exact.velocity)?;
+        let pressure = self.formulae.expression(&exact.pressure.source)?;
+        let wind = match (&flow.wind, flow.equation) {
+            (Some(wind), _) => self.components(wind)?,
+            (None, Equation::NavierStokes) => velocity.clone(),
+            (None, _) => vec![Formula::constant(0.0); self.dimension],
+        };
+        let viscosity = Formula::constant(flow.viscosity);
+        let (mut force, place) = (Vec::new(), &exact.velocity.place);
+        for (component, u) in velocity.iter().enumerate() {
+            let mut f = derivative(u, Variable::T, place)?;
+            for (axis, w) in wind.iter().enumerate() {
+                let slope = derivative(u, Variable::axis(axis), place)?;
+                f = f + w * &slope - &viscosity * derivative(&slope, Variable::axis(axis), place)?;
+            }
+            force.push(f + derivative(&pressure, Variable::axis(component), place)?);
+        }
+        Ok(FormulaField::new(force, &self.region, place))
+    }
+}
+
+fn derivative(of: &Formula, by: Variable, place: &Place) -> Result<Formula, Fault> {
+    of.derivative(by)
+        .map_err(|error| place.fault(&error).cure(error.help()))
+}

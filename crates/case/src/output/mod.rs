@@ -1,0 +1,18 @@
+//! The files of a run.
+
+mod checkpoint;
+mod directory;
+pub(crate) mod names;
+mod pictures;
+mod report;
+mod snapshot;
+mod store;
+mod table;
+
+pub(crate) use checkpoint::{Checkpoint, Record, unusable};
+pub(crate) use directory::{check_path, replace};
+pub(crate) use pictures::Pictures;
+pub(crate) use report::report;
+pub(crate) use snapshot::Snapshot;
+pub(crate) use store::Store;
+pub(crate) use table::write as write_csv;

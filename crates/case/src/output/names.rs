@@ -1,0 +1,59 @@
+//! The names of the files in an output directory.
+
+use std::fmt::Write;
+
+pub(crate) const MANIFEST: &str = ".pathline-files";
+pub(crate) const CHECKPOINT: &str = "checkpoint";
+pub(crate) const HISTORY: &str = "history.csv";
+pub(crate) const REPORT: &str = "report.html";
+pub(crate) const SERIES: &str = "fields.pvd";
+pub(crate) const SUMMARY: &str = "summary.json";
+pub(crate) const STUDY_TABLE: &str = "convergence.csv";
+pub(crate) const STUDY_PLOT: &str = "convergence.svg";
+
+/// What a file is called while it is being written.
+pub(crate) fn partial(name: &str) -> String {
+    format!(".{name}.part")
+}
+
+/// The file that the series names for a step that is written in this many pieces.
+pub(crate) fn snapshot(step: usize, pieces: usize) -> String {
+    format!(
+        "fields-{step:06}.{}",
+        if pieces == 1 { "vtu" } else { "pvtu" }
+    )
+}
+
+/// One rank's part of a snapshot.
+pub(crate) fn piece(step: usize, rank: usize) -> String {
+    format!("fields-{step:06}-{rank}.vtu")
+}
+
+/// All files of a snapshot.
+pub(crate) fn files_of(step: usize, pieces: usize) -> impl Iterator<Item = String> {
+    let parts = (0..pieces)
+        .filter(move |_| pieces > 1)
+        .map(move |rank| piece(step, rank));
+    parts.chain([snapshot(step, pieces)])
+}
+
+/// The file of a sample line. What a file system may not take is written as in a URL: `%2F`.
+pub(crate) fn line(name: &str) -> String {
+    let mut file = "line-".to_owned();
+    for c in name.chars() {
+        if c.is_ascii_control() || r#"/\:*?"<>|%"#.contains(c) {
+            let _ = write!(file, "%{:02X}", c as u32);
+        } else {
+            file.push(c);
+        }
+    }
+    file + ".csv"
+}
+
+/// Whether a run could have written a file of this name. No other is ever deleted.
+pub(crate) fn is_output(name: &str) -> bool {
+    let is_like = |start: &str, end: &str| name.starts_with(start) && name.ends_with(end);
+    let is_known = [CHECKPOINT, HISTORY, REPORT, SERIES, SUMMARY].contains(&name);
+    (is_known || is_like("fields-", "vtu") || is_like("line-", ".csv"))
+        && !name.contains(['/', '\\'])
+}

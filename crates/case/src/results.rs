@@ -1,0 +1,191 @@
+//! What a run gives back.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// Everything that a finished run found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The figures of `summary.json`.
+    pub summary: Summary,
+    /// The monitors at every step.
+    pub history: History,
+    /// The samples along `output.lines` at the final time, in the order of the case file.
+    pub lines: Vec<Line>,
+    /// Where the files are, if any were asked for.
+    pub directory: Option<PathBuf>,
+}
+
+/// The content of `summary.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The steps taken.
+    pub steps: usize,
+    /// The final time.
+    pub time: f64,
+    /// The time step Δt.
+    pub step: f64,
+    /// Whether the run has met `time.steady`.
+    pub steady: bool,
+    /// 2 or 3.
+    pub dimension: usize,
+    /// The cells of the mesh, after refinement.
+    pub cells: usize,
+    /// The longest edge of the mesh.
+    pub h: f64,
+    /// The values of velocity and pressure that each step computes, the given ones included.
+    pub unknowns: usize,
+    /// The speed U that the default δ is made from.
+    pub velocity_scale: f64,
+    /// The greatest Δt |w|₁,∞ of any step.
+    pub step_number: f64,
+    /// The steps in which the foot map turned a cell over.
+    pub flipped_steps: usize,
+    /// The relative errors, if the case has an exact solution and does not skip them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub errors: Option<ErrorNorms>,
+    /// The last and the extreme values of each column of the history.
+    pub monitors: BTreeMap<String, Monitor>,
+    /// The linear solvers' iterations in all steps, by stage; 0 for a direct solver.
+    pub iterations: BTreeMap<String, u64>,
+    /// Wall time.
+    pub seconds: Seconds,
+    /// The threads of each rank.
+    pub threads: usize,
+    /// The processes that shared the run.
+    pub ranks: usize,
+    /// The version of Pathline.
+    pub version: String,
+}
+
+/// Errors relative to the exact solution, or absolute where that is zero.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ErrorNorms {
+    /// Of the velocity: the greatest L² norm at any time level.
+    pub velocity_linf_l2: f64,
+    /// Of the velocity: ℓ² in time of the H¹ seminorm.
+    pub velocity_l2_h1: f64,
+    /// Of the pressure: ℓ² in time of the L² norm.
+    pub pressure_l2_l2: f64,
+}
+
+impl ErrorNorms {
+    /// The three norms with their names.
+    pub fn named(&self) -> [(&'static str, f64); 3] {
+        [
+            ("velocity_linf_l2", self.velocity_linf_l2),
+            ("velocity_l2_h1", self.velocity_l2_h1),
+            ("pressure_l2_l2", self.pressure_l2_l2),
+        ]
+    }
+}
+
+/// A column of the history in brief.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Monitor {
+    /// The value at the final time.
+    pub last: f64,
+    /// The least value.
+    pub min: f64,
+    /// The greatest value.
+    pub max: f64,
+    /// When the least value was first reached.
+    pub time_of_min: f64,
+    /// When the greatest value was first reached.
+    pub time_of_max: f64,
+}
+
+/// Wall time in seconds, summed over the parts of a resumed run.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Reading the mesh, checking, assembling and factoring.
+    pub setup: f64,
+    /// The time loop with its monitors and error norms, without snapshots and checkpoints.
+    pub stepping: f64,
+    /// Snapshots, checkpoints and the report.
+    pub output: f64,
+    /// All of the run.
+    pub total: f64,
+    /// The parts of `stepping`: the scheme's stages, `monitors` and `errors`.
+    pub stages: BTreeMap<String, f64>,
+}
+
+/// Numbers in named columns.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Table {
+    pub(crate) names: Vec<String>,
+    /// Row after row.
+    pub(crate) values: Vec<f64>,
+}
+
+impl Table {
+    /// The names of the columns.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The rows, each with a value for every name.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator {
+        self.values.chunks_exact(self.names.len().max(1))
+    }
+
+    /// The column of this name, if there is one.
+    pub fn column(&self, name: &str) -> Option<Vec<f64>> {
+        let index = self.names.iter().position(|known| known == name)?;
+        Some(self.rows().map(|row| row[index]).collect())
+    }
+}
+
+/// The content of `history.csv`: a row per step, with `t` first and then the monitors.
+pub type History = Table;
+
+/// The content of `line-NAME.csv`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Line {
+    /// The key in `output.lines`.
+    pub name: String,
+    /// A row per point: `x`, `y` (`z`), `velocity_x`, ..., `pressure`. The fields are NaN where
+    /// the line is outside the mesh, as in an obstacle.
+    pub samples: Table,
+}
+
+impl Monitor {
+    /// Sums up each column but the first, which is the time.
+    pub(crate) fn of_each(history: &History) -> BTreeMap<String, Self> {
+        let of_column = |column: usize| {
+            let mut samples = history.rows().map(|row| (row[0], row[column]));
+            let (t, value) = samples.next()?;
+            let first = Self {
+                last: value,
+                min: value,
+                max: value,
+                time_of_min: t,
+                time_of_max: t,
+            };
+            Some(samples.fold(first, Self::followed_by))
+        };
+        let columns = history.names.iter().enumerate().skip(1);
+        columns
+            .filter_map(|(column, name)| Some((name.clone(), of_column(column)?)))
+            .collect()
+    }
+
+    fn followed_by(mut self, (t, value): (f64, f64)) -> Self {
+        self.last = value;
+        if value < self.min {
+            (self.min, self.time_of_min) = (value, t);
+        }
+        if value > self.max {
+            (self.max, self.time_of_max) = (value, t);
+        }
+        self
+    }
+}

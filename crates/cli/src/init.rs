@@ -1,0 +1,95 @@
+//! `pathline init`: examples to start from.
+
+use std::fs;
+use std::path::Path;
+
+use clap::ValueEnum;
+
+use crate::failure::Failure;
+use crate::text::columns;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Example {
+    /// The paper's test problem, with an exact solution
+    Paper,
+    /// The lid-driven cavity at Re 1000, to its steady state
+    Cavity,
+    /// Vortices behind a cylinder, with drag and lift
+    Cylinder,
+    /// A lid-driven cube, in 3D
+    Cube,
+}
+
+impl Example {
+    /// Names and contents; the case file comes first.
+    fn files(self) -> Vec<(&'static str, &'static str)> {
+        macro_rules! mesh {
+            ($name:literal) => {
+                Some(($name, include_str!(concat!("../starters/", $name))))
+            };
+        }
+        let (case, mesh) = match self {
+            Self::Paper => (
+                include_str!("../starters/paper.toml"),
+                mesh!("square-16.msh"),
+            ),
+            Self::Cavity => (include_str!("../starters/cavity.toml"), None),
+            Self::Cylinder => (
+                include_str!("../starters/cylinder.toml"),
+                mesh!("cylinder-coarse.msh"),
+            ),
+            Self::Cube => (include_str!("../starters/cube.toml"), None),
+        };
+        [(crate::CASE_FILE, case)].into_iter().chain(mesh).collect()
+    }
+
+    fn name_and_summary(self) -> Vec<String> {
+        let value = self.to_possible_value().expect("no example is hidden");
+        vec![
+            value.get_name().to_owned(),
+            value
+                .get_help()
+                .map(ToString::to_string)
+                .unwrap_or_default(),
+        ]
+    }
+
+    pub fn list() -> String {
+        let rows = Self::value_variants()
+            .iter()
+            .map(|example| example.name_and_summary());
+        columns(rows) + "\nWrite one with: pathline init EXAMPLE [DIR]\n"
+    }
+
+    /// Writes the files, none of which may exist with another content, and says what to do next.
+    pub fn write(self, directory: Option<&Path>) -> Result<String, Failure> {
+        let name = &self.name_and_summary()[0];
+        let directory = directory.unwrap_or(Path::new(name));
+        let files = self
+            .files()
+            .into_iter()
+            .map(|(name, text)| (directory.join(name), text));
+        let files: Vec<_> = files.collect();
+        let differs = |path: &Path, text| {
+            path.exists() && fs::read_to_string(path).ok().as_deref() != Some(text)
+        };
+        let taken = files
+            .iter()
+            .find(|(path, text)| differs(path, *text))
+            .map(|(path, _)| &**path);
+        if let Some(path) = taken.or(directory.is_file().then_some(directory)) {
+            let message = format!("{} exists already", path.display());
+            return Err(Failure::usage(
+                message,
+                "remove it, or name another directory",
+            ));
+        }
+        let mut said = String::new();
+        for (path, text) in &files {
+            let written = fs::create_dir_all(directory).and_then(|()| fs::write(path, text));
+            written.map_err(|cause| Failure::writing(path.display(), &cause))?;
+            said += &format!("Wrote {}\n", path.display());
+        }
+        Ok(said + &format!("Solve it with: pathline run {}\n", files[0].0.display()))
+    }
+}

@@ -1,1 +1,0 @@
-//! A solver for transient incompressible flow on triangles and tetrahedra.
