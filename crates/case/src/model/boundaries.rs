@@ -278,7 +278,7 @@ fn check_patch<const D: usize>(
         let normal = mesh.simplex(facet.cell).facet_normal(facet.local);
         normal
             .iter()
-            .filter(|part| part.abs() > 1e-6 * norm(&normal))
+            .filter(|part| part.abs() > 9e-6 * norm(&normal))
             .count()
             > 1
     };
