@@ -1,6 +1,8 @@
 //! The two traits, and the methods that this crate offers.
 
-use crate::{SolveError, System, direct::Factor};
+use crate::direct::{Analysis, Factor};
+use crate::iterative::{Iteration, check_tolerance};
+use crate::{SolveError, System, cost};
 
 /// A system that is ready to be solved many times.
 pub trait Solver: Send {
@@ -18,47 +20,78 @@ pub trait Method: Send + Sync {
     fn prepare(&self, system: System) -> Result<Box<dyn Solver>, SolveError>;
 }
 
-/// Factors the matrix once; a solve is two triangular sweeps.
+/// Factors the matrix once; a solve is two triangular sweeps, exact up to rounding.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Direct;
 
 impl Method for Direct {
     fn prepare(&self, system: System) -> Result<Box<dyn Solver>, SolveError> {
         system.check()?;
-        Ok(Box::new(Factor::new(&system)?))
+        let analysis = Analysis::new(&system.matrix, system.points.as_deref());
+        factor(system, analysis, 0.0)
     }
 }
 
-/// Solves to a tolerance.
+fn factor(
+    system: System,
+    analysis: Analysis,
+    tolerance: f64,
+) -> Result<Box<dyn Solver>, SolveError> {
+    drop((system.coarse, system.points));
+    Ok(Box::new(Factor::new(
+        system.matrix,
+        analysis,
+        system.columns,
+        tolerance,
+    )?))
+}
+
+/// Conjugate gradients with symmetric Gauss-Seidel, and with multigrid for stiff systems.
 #[derive(Clone, Copy, Debug)]
-pub struct Iterative;
+pub struct Iterative {
+    tolerance: f64,
+}
 
 impl Iterative {
-    /// Solves to a relative `tolerance`.
-    pub fn new(_tolerance: f64) -> Self {
-        Self
+    /// Solves until the estimated root mean square of the error is at most `tolerance` times that
+    /// of the solution, or times the solve's `scale` if that is larger.
+    pub fn new(tolerance: f64) -> Self {
+        Self { tolerance }
     }
 }
 
 impl Method for Iterative {
     fn prepare(&self, system: System) -> Result<Box<dyn Solver>, SolveError> {
-        Direct.prepare(system)
+        check_tolerance(self.tolerance)?;
+        system.check()?;
+        Ok(Box::new(Iteration::new(system, self.tolerance)?))
     }
 }
 
-/// Chooses a method for each system.
+/// [`Direct`] or [`Iterative`], whichever is predicted to take less time for set-up and solves.
+///
+/// Where the tolerance allows, a factor is stored with 37 bits in place of 53, and its sweeps are
+/// about a quarter faster. The choice depends on the system, never on timings or
+/// the number of threads.
 #[derive(Clone, Copy, Debug)]
-pub struct Auto;
+pub struct Auto {
+    tolerance: f64,
+}
 
 impl Auto {
-    /// Solves to a relative `tolerance` or better.
-    pub fn new(_tolerance: f64) -> Self {
-        Self
+    /// The `tolerance` is that of [`Iterative::new`].
+    pub fn new(tolerance: f64) -> Self {
+        Self { tolerance }
     }
 }
 
 impl Method for Auto {
     fn prepare(&self, system: System) -> Result<Box<dyn Solver>, SolveError> {
-        Direct.prepare(system)
+        check_tolerance(self.tolerance)?;
+        system.check()?;
+        match cost::analysis_if_direct_wins(&system, self.tolerance) {
+            Some(analysis) => factor(system, analysis, self.tolerance),
+            None => Ok(Box::new(Iteration::new(system, self.tolerance)?)),
+        }
     }
 }

@@ -1,18 +1,29 @@
 //! The product of a sparse matrix and interleaved columns.
 
-use crate::{Matrix, system::row};
-use rayon::prelude::*;
+use crate::Matrix;
+use crate::arithmetic::vectorized;
+use crate::parallel;
+
+/// The entries in a task, roughly.
+const GRAIN: usize = 16_384;
 
 /// Sets `y = matrix · x` for 1 to 3 interleaved columns. The matrix may be rectangular.
 ///
 /// # Panics
 /// If the matrix is not stored by rows, or the lengths do not fit it.
 pub fn multiply(matrix: &Matrix, x: &[f64], y: &mut [f64]) {
-    if y.is_empty() {
+    let (rows, width) = matrix.shape();
+    if rows == 0 && y.is_empty() {
         return;
     }
-    let columns = y.len() / matrix.rows();
-    assert!(matrix.is_csr() && x.len() == columns * matrix.cols());
+    let columns = y.len() / rows.max(1);
+    assert!(matrix.is_csr(), "the matrix must be stored by rows");
+    assert!(
+        (1..=3).contains(&columns) && y.len() == columns * rows && x.len() == columns * width,
+        "vectors of {} and {} values do not fit a matrix of {rows} by {width}",
+        x.len(),
+        y.len()
+    );
     match columns {
         1 => product::<1>(matrix, x, y),
         2 => product::<2>(matrix, x, y),
@@ -22,16 +33,18 @@ pub fn multiply(matrix: &Matrix, x: &[f64], y: &mut [f64]) {
 
 fn product<const C: usize>(matrix: &Matrix, x: &[f64], y: &mut [f64]) {
     let (x, y) = (x.as_chunks::<C>().0, y.as_chunks_mut::<C>().0);
-    y.par_chunks_mut(1024).enumerate().for_each(|(block, y)| {
-        for (i, y) in y.iter_mut().enumerate() {
-            let (indices, values) = row(matrix, block * 1024 + i);
-            let mut sum = [0.0; C];
-            for (&j, value) in indices.iter().zip(values) {
-                for c in 0..C {
-                    sum[c] += value * x[j as usize][c];
+    let (starts, indices, values) = (matrix.proper_indptr(), matrix.indices(), matrix.data());
+    let grain = (GRAIN * y.len()).div_ceil(matrix.nnz().max(1));
+    parallel::for_pieces(y, grain, &|first, y| {
+        let starts = &starts[first..];
+        vectorized(
+            #[inline(always)]
+            move |math| {
+                for (y, ends) in y.iter_mut().zip(starts.windows(2)) {
+                    let row = (&indices[ends[0]..ends[1]], &values[ends[0]..ends[1]]);
+                    *y = math.gather(row, x, [0.0; C]);
                 }
-            }
-            *y = sum;
-        }
+            },
+        );
     });
 }

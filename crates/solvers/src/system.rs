@@ -78,8 +78,13 @@ impl System {
         if !finite(&self.matrix) || !self.coarse.iter().all(finite) {
             return Err(SolveError::NotFinite);
         }
-        if !(0..n).all(|i| self.matrix.get(i, i).is_some_and(|&value| value > 0.0)) {
+        if !(0..n).all(|i| diagonal(&self.matrix, i) > 0.0) {
             return Err(SolveError::NotDefinite);
+        }
+        if let Some((i, j)) = unmirrored_entry(&self.matrix) {
+            return invalid(format!(
+                "entry ({i}, {j}) has no equal at ({j}, {i}); store both triangles of a symmetric matrix"
+            ));
         }
         Ok(())
     }
@@ -110,4 +115,36 @@ pub(crate) fn columns_of(
 pub(crate) fn row(matrix: &Matrix, i: usize) -> (&[u32], &[f64]) {
     let range = matrix.indptr().outer_inds_sz(i);
     (&matrix.indices()[range.clone()], &matrix.data()[range])
+}
+
+/// The entry `(i, i)`.
+pub(crate) fn diagonal(matrix: &Matrix, i: usize) -> f64 {
+    matrix.get(i, i).copied().unwrap_or(0.0)
+}
+
+/// An entry whose mirror image is absent, or differs by more than rounding.
+fn unmirrored_entry(matrix: &Matrix) -> Option<(usize, usize)> {
+    let (starts, indices, values) = (matrix.proper_indptr(), matrix.indices(), matrix.data());
+    let sizes: Vec<f64> = (0..matrix.rows())
+        .map(|i| diagonal(matrix, i).sqrt())
+        .collect();
+    // Going down the rows meets the mirror images in each row from left to right.
+    let mut next = starts.to_vec();
+    for i in 0..matrix.rows() {
+        for k in starts[i]..starts[i + 1] {
+            let j = indices[k] as usize;
+            let mirror = next[j];
+            if mirror == starts[j + 1] || indices[mirror] as usize > i {
+                return Some((i, j));
+            }
+            if (indices[mirror] as usize) < i {
+                return Some((j, indices[mirror] as usize));
+            }
+            if (values[k] - values[mirror]).abs() > 1e-8 * sizes[i] * sizes[j] {
+                return Some((i, j));
+            }
+            next[j] += 1;
+        }
+    }
+    None
 }
