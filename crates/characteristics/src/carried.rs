@@ -1,7 +1,7 @@
 //! The carried fields as a polynomial on each cell of the region, and the pass over the cells that
 //! both integrators make.
 
-use crate::monomials::{MOST_TERMS, Tables};
+use crate::programs::{MOST_TERMS, Monomials};
 use crate::region::Region;
 use crate::walk::{Image, REACH, Stop};
 use crate::{CarryError, Term};
@@ -61,7 +61,7 @@ impl<const D: usize> Carrier<D> {
             }
         };
         let function = |i: usize| {
-            from_fn(|a| element.coefficient(i, from_fn(|d| Tables::<D>::MONOMIALS[a].powers[d])))
+            from_fn(|a| element.coefficient(i, from_fn(|d| Monomials::<D>::ALL[a].powers[d])))
         };
         Self {
             region: Region::new(space.clone()),
@@ -272,7 +272,7 @@ impl<const D: usize> Pass<'_, D> {
         let n = self.basis.len();
         let mut powers = [1.0; MOST_TERMS];
         for a in 1..n {
-            let (axis, parent) = Tables::<D>::MONOMIALS[a].parent;
+            let (axis, parent) = Monomials::<D>::ALL[a].parent;
             powers[a] = powers[parent] * xi[axis];
         }
         let coefficients = self.polynomials[term][cell as usize * self.quads()..].as_flattened();

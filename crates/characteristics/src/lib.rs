@@ -35,6 +35,7 @@ mod frontier;
 mod monomials;
 mod outside;
 mod pieces;
+mod programs;
 mod region;
 mod sampled;
 mod shapes;

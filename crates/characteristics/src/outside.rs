@@ -4,7 +4,7 @@
 //! one polynomial on the whole cell, which is integrated over the cell less its pieces.
 
 use crate::carried::{MOST_COMPONENTS, Pass};
-use crate::monomials::MOST_TERMS;
+use crate::programs::MOST_TERMS;
 use crate::walk::{Image, Landing, Path, Place, Stop};
 
 type Value = [f64; MOST_COMPONENTS];

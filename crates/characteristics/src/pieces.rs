@@ -3,7 +3,8 @@
 use crate::carried::{Images, MOST_COMPONENTS, Pass};
 use crate::clip::Clipper;
 use crate::frontier::{Frontier, Round};
-use crate::monomials::{Affine, MOST_TERMS, Tables, add_integrals, compose, expand, to_moments};
+use crate::monomials::{Affine, add_integrals, compose, expand, to_moments};
+use crate::programs::{MOST_TERMS, Monomials};
 use crate::triangles;
 use crate::walk::Stop;
 use pathline_simd::{Kernel, LANES, Lanes, Row};
@@ -80,7 +81,6 @@ fn add_pieces<V: Lanes, const D: usize, const N: usize, const M: usize>(
         frontier.seed(pass.region, lane, &images.lane(lane))?;
     }
     let (mut covered, mut moments) = ([V::zero(); M], [V::zero(); M]);
-    let mut powers = [[V::zero(); N]; N];
     let mut coefficients = [[V::zero(); 4]; MOST_TERMS * MOST_COMPONENTS / 4];
     let (polynomials, quads) = (&pass.polynomials[term][..], pass.quads());
     for round in 0.. {
@@ -111,7 +111,7 @@ fn add_pieces<V: Lanes, const D: usize, const N: usize, const M: usize>(
         for q in 0..quads {
             coefficients[q] = transpose(records, q);
         }
-        expand(&map, &mut powers);
+        let powers = expand(&map);
         for (polynomial, sums) in coefficients.as_flattened().as_chunks().0[..pass.components]
             .iter()
             .zip(&mut *sums)
@@ -180,7 +180,7 @@ fn add_outside<V: Lanes, const D: usize, const N: usize, const M: usize>(
     covered: &[V; M],
     sums: &mut Sums<V, N>,
 ) -> Result<(), Stop> {
-    let measure = Tables::<D>::MONOMIALS[0].integral;
+    let measure = Monomials::<D>::ALL[0].integral;
     let whole = (covered[0] - V::splat(measure))
         .abs()
         .less(V::splat(WHOLE * measure));
@@ -200,7 +200,7 @@ fn add_outside<V: Lanes, const D: usize, const N: usize, const M: usize>(
     }
     let mut rest = *covered;
     for i in 0..M {
-        rest[i] = V::splat(Tables::<D>::MONOMIALS[i].integral) - covered[i];
+        rest[i] = V::splat(Monomials::<D>::ALL[i].integral) - covered[i];
     }
     for (rows, sums) in outer[..pass.components].iter().zip(sums) {
         let mut polynomial = [V::zero(); N];

@@ -48,7 +48,8 @@ type Polytope = Vec<u16>;
 
 fn enumerate(dimension: usize) -> Vec<Shape> {
     let all = (1 << (dimension + 1)) - 1;
-    let mut polytopes: Vec<Polytope> = vec![(0..=dimension).rev().map(|v| all ^ 1 << v).collect()];
+    let simplex: Polytope = (0..=dimension).map(|v| all ^ 1 << v).collect();
+    let mut polytopes: Vec<Polytope> = vec![canonical(&simplex).0];
     let mut shapes = Vec::new();
     while let Some(polytope) = polytopes.get(shapes.len()).cloned() {
         let facets = polytope

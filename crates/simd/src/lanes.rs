@@ -32,6 +32,9 @@ pub trait Sealed {}
 pub trait Lanes:
     Sealed + Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
+    /// Whether this is the portable path, on which unrolling costs much compile time and gains little.
+    const PORTABLE: bool = false;
+
     /// `x` in every lane.
     fn splat(x: f64) -> Self;
     /// Reads a vector from memory.

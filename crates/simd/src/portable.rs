@@ -25,6 +25,8 @@ operator!(Div, div, /);
 impl Sealed for Portable {}
 
 impl Lanes for Portable {
+    const PORTABLE: bool = true;
+
     #[inline(always)]
     fn splat(x: f64) -> Self {
         Self([x; LANES])

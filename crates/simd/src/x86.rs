@@ -1,40 +1,41 @@
 //! Lanes in one AVX-512 register or in two AVX2 registers.
 //!
 //! Invariant: both types are private, and only `Isa::run` hands them to a kernel, after the
-//! processor was found to have their instructions. That makes the two `unsafe` lines sound.
+//! processor was found to have their instructions. That makes every instruction here safe to call.
+//! `pulp`'s safe wrappers would say the same, but kernels take several times as long to compile.
 #![allow(unsafe_code)]
 
 use crate::lanes::{LANES, Lanes, Row, Sealed};
-use pulp::cast;
-use pulp::core_arch::x86::Avx512f;
-use pulp::x86::{V3, V4};
-use std::arch::x86_64::{__m256d, __m512d, _CMP_LT_OQ};
+use std::arch::x86_64::*;
+use std::mem::transmute;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx512(__m512d);
 
 #[derive(Clone, Copy)]
-pub(crate) struct Avx2([__m256d; 2]);
+#[repr(C)]
+pub(crate) struct Avx2(__m256d, __m256d);
 
-#[inline(always)]
-fn wide() -> Avx512f {
-    // SAFETY: called by `Avx512` alone; see the module's invariant.
-    unsafe { V4::new_unchecked() }.avx512f
+/// Calls instructions that touch no memory.
+macro_rules! op {
+    ($call:expr) => {
+        // SAFETY: the processor has them; see the module's invariant.
+        unsafe { $call }
+    };
 }
 
-#[inline(always)]
-fn narrow() -> V3 {
-    // SAFETY: called by `Avx2` alone; see the module's invariant.
-    unsafe { V3::new_unchecked() }
+/// Reads numbers as registers, or registers as numbers.
+macro_rules! cast {
+    ($value:expr, $from:ty => $to:ty) => {
+        // SAFETY: both types have the same size, and every bit pattern is valid in each.
+        unsafe { transmute::<$from, $to>($value) }
+    };
 }
 
 /// Applies an instruction to both halves of its `Avx2` operands.
 macro_rules! halves {
-    ($set:ident . $instruction:ident, $($operand:expr),+) => {
-        Avx2([
-            narrow().$set.$instruction($($operand.0[0]),+),
-            narrow().$set.$instruction($($operand.0[1]),+),
-        ])
+    ($instruction:expr, $($operand:expr),+) => {
+        op!(Avx2($instruction($($operand.0),+), $instruction($($operand.1),+)))
     };
 }
 
@@ -44,14 +45,14 @@ macro_rules! operator {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(wide().$wide(self.0, other.0))
+                Self(op!($wide(self.0, other.0)))
             }
         }
         impl std::ops::$name for Avx2 {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                halves!(avx.$narrow, self, other)
+                halves!($narrow, self, other)
             }
         }
     };
@@ -64,160 +65,169 @@ operator!(Div, div, _mm512_div_pd, _mm256_div_pd);
 impl Sealed for Avx512 {}
 impl Sealed for Avx2 {}
 
+type Quad = [f64; 4];
+
 /// Transposes the lower halves of four vectors as a 4 × 4 matrix, and the upper halves likewise.
-#[inline(always)]
-fn transpose_halves([a, b, c, d]: [__m512d; 4]) -> [__m512d; 4] {
-    let s = wide();
-    let (even, odd) = (s._mm512_unpacklo_pd(a, b), s._mm512_unpackhi_pd(a, b));
-    let (next_even, next_odd) = (s._mm512_unpacklo_pd(c, d), s._mm512_unpackhi_pd(c, d));
-    let first = cast([0_i64, 1, 8, 9, 4, 5, 12, 13]);
-    let second = cast([2_i64, 3, 10, 11, 6, 7, 14, 15]);
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn transpose_halves([a, b, c, d]: [__m512d; 4]) -> [Avx512; 4] {
+    let (even, odd) = (_mm512_unpacklo_pd(a, b), _mm512_unpackhi_pd(a, b));
+    let (next_even, next_odd) = (_mm512_unpacklo_pd(c, d), _mm512_unpackhi_pd(c, d));
+    let first = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13);
+    let second = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
     [
-        s._mm512_permutex2var_pd(even, first, next_even),
-        s._mm512_permutex2var_pd(odd, first, next_odd),
-        s._mm512_permutex2var_pd(even, second, next_even),
-        s._mm512_permutex2var_pd(odd, second, next_odd),
+        Avx512(_mm512_permutex2var_pd(even, first, next_even)),
+        Avx512(_mm512_permutex2var_pd(odd, first, next_odd)),
+        Avx512(_mm512_permutex2var_pd(even, second, next_even)),
+        Avx512(_mm512_permutex2var_pd(odd, second, next_odd)),
     ]
 }
 
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn concatenate(lower: &Quad, upper: &Quad) -> __m512d {
+    _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(register(lower)), register(upper))
+}
+
 #[inline(always)]
-fn concatenate(lower: &[f64; 4], upper: &[f64; 4]) -> __m512d {
-    wide()._mm512_insertf64x4::<1>(wide()._mm512_castpd256_pd512(cast(*lower)), cast(*upper))
+fn register(quad: &Quad) -> __m256d {
+    cast!(*quad, Quad => __m256d)
+}
+
+#[inline]
+#[target_feature(enable = "avx")]
+fn transpose([a, b, c, d]: [__m256d; 4]) -> [__m256d; 4] {
+    let (even, odd) = (_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b));
+    let (next_even, next_odd) = (_mm256_unpacklo_pd(c, d), _mm256_unpackhi_pd(c, d));
+    [
+        _mm256_permute2f128_pd::<0x20>(even, next_even),
+        _mm256_permute2f128_pd::<0x20>(odd, next_odd),
+        _mm256_permute2f128_pd::<0x31>(even, next_even),
+        _mm256_permute2f128_pd::<0x31>(odd, next_odd),
+    ]
 }
 
 impl Lanes for Avx512 {
     #[inline(always)]
     fn splat(x: f64) -> Self {
-        Self(wide()._mm512_set1_pd(x))
+        Self(op!(_mm512_set1_pd(x)))
     }
     #[inline(always)]
     fn load(row: &[f64; LANES]) -> Self {
-        Self(cast(*row))
+        cast!(*row, [f64; LANES] => Self)
     }
     #[inline(always)]
     fn row(self) -> Row {
-        Row(cast(self.0))
+        cast!(self, Self => Row)
     }
     #[inline(always)]
     fn mul_add(self, a: Self, b: Self) -> Self {
-        Self(wide()._mm512_fmadd_pd(self.0, a.0, b.0))
+        Self(op!(_mm512_fmadd_pd(self.0, a.0, b.0)))
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(wide()._mm512_min_pd(self.0, other.0))
+        Self(op!(_mm512_min_pd(self.0, other.0)))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(wide()._mm512_max_pd(self.0, other.0))
+        Self(op!(_mm512_max_pd(self.0, other.0)))
     }
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(wide()._mm512_abs_pd(self.0))
+        Self(op!(_mm512_abs_pd(self.0)))
     }
     #[inline(always)]
     fn less(self, other: Self) -> u8 {
-        wide()._mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0)
+        op!(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0))
     }
     #[inline(always)]
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
-        Self(wide()._mm512_mask_blend_pd(self.less(other), otherwise.0, then.0))
+        Self(op!(_mm512_mask_blend_pd(
+            self.less(other),
+            otherwise.0,
+            then.0
+        )))
     }
     #[inline(always)]
-    fn from_quads(q: [&[f64; 4]; LANES]) -> [Self; 4] {
-        let [a, b, c, d] = transpose_halves([
+    fn from_quads(q: [&Quad; LANES]) -> [Self; 4] {
+        op!(transpose_halves([
             concatenate(q[0], q[4]),
             concatenate(q[1], q[5]),
             concatenate(q[2], q[6]),
             concatenate(q[3], q[7]),
-        ]);
-        [Self(a), Self(b), Self(c), Self(d)]
+        ]))
     }
     #[inline(always)]
-    fn to_quads([a, b, c, d]: [Self; 4]) -> [[f64; 4]; LANES] {
-        let q: [[f64; 4]; LANES] = cast(transpose_halves([a.0, b.0, c.0, d.0]));
+    fn to_quads([a, b, c, d]: [Self; 4]) -> [Quad; LANES] {
+        let halves = op!(transpose_halves([a.0, b.0, c.0, d.0]));
+        let q = cast!(halves, [Self; 4] => [Quad; LANES]);
         [q[0], q[2], q[4], q[6], q[1], q[3], q[5], q[7]]
-    }
-}
-
-#[inline(always)]
-fn transpose([a, b, c, d]: [__m256d; 4]) -> [__m256d; 4] {
-    let s = narrow().avx;
-    let (even, odd) = (s._mm256_unpacklo_pd(a, b), s._mm256_unpackhi_pd(a, b));
-    let (next_even, next_odd) = (s._mm256_unpacklo_pd(c, d), s._mm256_unpackhi_pd(c, d));
-    [
-        s._mm256_permute2f128_pd::<0x20>(even, next_even),
-        s._mm256_permute2f128_pd::<0x20>(odd, next_odd),
-        s._mm256_permute2f128_pd::<0x31>(even, next_even),
-        s._mm256_permute2f128_pd::<0x31>(odd, next_odd),
-    ]
-}
-
-impl Avx2 {
-    #[inline(always)]
-    fn less_mask(self, other: Self) -> Self {
-        let s = narrow().avx;
-        Self([
-            s._mm256_cmp_pd::<_CMP_LT_OQ>(self.0[0], other.0[0]),
-            s._mm256_cmp_pd::<_CMP_LT_OQ>(self.0[1], other.0[1]),
-        ])
     }
 }
 
 impl Lanes for Avx2 {
     #[inline(always)]
     fn splat(x: f64) -> Self {
-        Self([narrow().avx._mm256_set1_pd(x); 2])
+        let half = op!(_mm256_set1_pd(x));
+        Self(half, half)
     }
     #[inline(always)]
     fn load(row: &[f64; LANES]) -> Self {
-        Self(cast(*row))
+        cast!(*row, [f64; LANES] => Self)
     }
     #[inline(always)]
     fn row(self) -> Row {
-        Row(cast(self.0))
+        cast!(self, Self => Row)
     }
     #[inline(always)]
     fn mul_add(self, a: Self, b: Self) -> Self {
-        halves!(fma._mm256_fmadd_pd, self, a, b)
+        halves!(_mm256_fmadd_pd, self, a, b)
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        halves!(avx._mm256_min_pd, self, other)
+        halves!(_mm256_min_pd, self, other)
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        halves!(avx._mm256_max_pd, self, other)
+        halves!(_mm256_max_pd, self, other)
     }
     #[inline(always)]
     fn abs(self) -> Self {
-        halves!(avx._mm256_andnot_pd, Self::splat(-0.0), self)
+        let sign = Self::splat(-0.0);
+        halves!(_mm256_andnot_pd, sign, self)
     }
     #[inline(always)]
     fn less(self, other: Self) -> u8 {
-        let (s, [lower, upper]) = (narrow().avx, self.less_mask(other).0);
-        (s._mm256_movemask_pd(lower) | s._mm256_movemask_pd(upper) << 4) as u8
+        let Self(lower, upper) = halves!(_mm256_cmp_pd::<_CMP_LT_OQ>, self, other);
+        op!(_mm256_movemask_pd(lower) | _mm256_movemask_pd(upper) << 4) as u8
     }
     #[inline(always)]
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
-        let mask = self.less_mask(other);
-        halves!(avx._mm256_blendv_pd, otherwise, then, mask)
+        let mask = halves!(_mm256_cmp_pd::<_CMP_LT_OQ>, self, other);
+        halves!(_mm256_blendv_pd, otherwise, then, mask)
     }
     #[inline(always)]
-    fn from_quads(q: [&[f64; 4]; LANES]) -> [Self; 4] {
-        let lower = transpose(cast([*q[0], *q[1], *q[2], *q[3]]));
-        let upper = transpose(cast([*q[4], *q[5], *q[6], *q[7]]));
-        [
-            Self([lower[0], upper[0]]),
-            Self([lower[1], upper[1]]),
-            Self([lower[2], upper[2]]),
-            Self([lower[3], upper[3]]),
-        ]
+    fn from_quads(q: [&Quad; LANES]) -> [Self; 4] {
+        let [a, b, c, d] = op!(transpose([
+            register(q[0]),
+            register(q[1]),
+            register(q[2]),
+            register(q[3])
+        ]));
+        let [e, f, g, h] = op!(transpose([
+            register(q[4]),
+            register(q[5]),
+            register(q[6]),
+            register(q[7])
+        ]));
+        [Self(a, e), Self(b, f), Self(c, g), Self(d, h)]
     }
     #[inline(always)]
-    fn to_quads([a, b, c, d]: [Self; 4]) -> [[f64; 4]; LANES] {
-        cast([
-            transpose([a.0[0], b.0[0], c.0[0], d.0[0]]),
-            transpose([a.0[1], b.0[1], c.0[1], d.0[1]]),
-        ])
+    fn to_quads([a, b, c, d]: [Self; 4]) -> [Quad; LANES] {
+        let halves = op!([
+            transpose([a.0, b.0, c.0, d.0]),
+            transpose([a.1, b.1, c.1, d.1])
+        ]);
+        cast!(halves, [[__m256d; 4]; 2] => [Quad; LANES])
     }
 }
