@@ -5,8 +5,8 @@ use crate::{Kind, System, direct::Analysis};
 /// The solves assumed where the system does not say.
 const MANY_SOLVES: usize = 200;
 
-/// Larger factors (about 1 GB) are not worth their memory.
-const MOST_ENTRIES: f64 = 1.2e8;
+/// Larger factors (about 500 MB) are not worth their memory.
+const MOST_ENTRIES: f64 = 6e7;
 
 /// Systems up to this size are always factored: it takes no time, and is exact.
 const SMALL: usize = 1000;

@@ -71,8 +71,7 @@ impl Method for Iterative {
 /// [`Direct`] or [`Iterative`], whichever is predicted to take less time for set-up and solves.
 ///
 /// Where the tolerance allows, a factor is stored with 37 bits in place of 53, and its sweeps are
-/// about a quarter faster. The choice depends on the system, never on timings or
-/// the number of threads.
+/// about a quarter faster. No choice depends on timings or on the number of threads.
 #[derive(Clone, Copy, Debug)]
 pub struct Auto {
     tolerance: f64,

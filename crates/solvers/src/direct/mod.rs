@@ -15,8 +15,9 @@ pub(crate) use ldl::Analysis;
 use pack::Accuracy;
 use task::Task;
 
-/// Smaller factors stay in cache, so shortening them would gain nothing.
-const CACHED: usize = 50_000;
+/// The entries of factors that may be shortened. Smaller ones stay in cache anyway; for larger
+/// ones, keeping the full factor through the trial would raise the peak of memory.
+const WORTH_SHORTENING: std::ops::Range<usize> = 50_000..8_000_000;
 
 /// A factored matrix.
 pub(crate) struct Factor {
@@ -47,7 +48,7 @@ impl Factor {
                 columns,
             })
         };
-        if entries > CACHED && columns <= 2 && hopeful {
+        if WORTH_SHORTENING.contains(&entries) && columns <= 2 && hopeful {
             let mut short = pack(Accuracy::Short)?;
             if short.trial_error(&matrix) <= tolerance / 4.0 {
                 return Ok(short);

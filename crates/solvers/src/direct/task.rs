@@ -44,7 +44,6 @@ impl Task {
     /// Applies `L⁻ᵀ` to the tasks' vectors, and writes the bits of the result to `x`.
     pub(super) fn backward<const C: usize, const L: usize>(
         &mut self,
-
         x: &[[AtomicU64; C]],
         is_root: bool,
     ) {

@@ -58,7 +58,8 @@ impl Iteration {
         Ok(iteration)
     }
 
-    /// Tries whether Gauss-Seidel alone is faster than multigrid would be.
+    /// Tries whether Gauss-Seidel alone gains six digits in 18 iterations, which cost as much as
+    /// the dozen that multigrid needs.
     fn converges_quickly(&mut self) -> bool {
         use cg::Recurrence;
         let Triangle { place, scales, .. } = &self.triangle;

@@ -59,7 +59,8 @@ impl ConjugateGradients {
     }
 
     /// Works like [`Solver::solve`](crate::Solver::solve). Given vectors that fit, all processes
-    /// make the same calls to the operator and return the same.
+    /// make the same calls to the operator and return the same. The guess is always used, so its
+    /// rounding errors bound the accuracy.
     pub fn solve(
         &mut self,
         operator: &mut dyn Operator,

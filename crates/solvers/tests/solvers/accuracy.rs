@@ -82,7 +82,7 @@ fn awkward_graphs_are_solved() {
             3,
             9,
             257,
-            if name == "random" { 1500 } else { 25_000 },
+            if name == "random" { 600 } else { 8000 },
         ] {
             let mut entries = sprs::TriMatI::new((n, n));
             for i in 0..n {

@@ -9,13 +9,14 @@ pub fn noise(seed: usize) -> f64 {
     (mixed ^ (mixed >> 29)).wrapping_mul(0x2545_f491_4f6c_dd1d) as i64 as f64 / i64::MAX as f64
 }
 
-/// Coefficients, and the powers of the barycentric coordinates.
-type Polynomial = Vec<(f64, [usize; 4])>;
+/// A coefficient, and the powers of the barycentric coordinates.
+type Term = (f64, [usize; 4]);
+type Polynomial = Vec<Term>;
 
 fn basis_function(node: [usize; 4], degree: usize) -> Polynomial {
     let mut terms = vec![(1.0, [0; 4])];
     for (i, m) in (0..4).flat_map(|i| (0..node[i]).map(move |m| (i, m as f64))) {
-        let times_factor = |&(c, powers): &(f64, [usize; 4])| {
+        let times_factor = |&(c, powers): &Term| {
             let raised = from_fn(|k| powers[k] + usize::from(k == i));
             [
                 (c * degree as f64 / (m + 1.0), raised),
@@ -39,7 +40,7 @@ fn derivative(p: &Polynomial, i: usize) -> Polynomial {
 fn integral(p: &Polynomial, q: &Polynomial, dimension: usize) -> f64 {
     let factorial = |n: usize| (1..=n).product::<usize>() as f64;
     let pairs = p.iter().flat_map(|a| q.iter().map(move |b| (a, b)));
-    let term = |(a, b): (&(f64, [usize; 4]), &(f64, [usize; 4]))| {
+    let term = |(a, b): (&Term, &Term)| {
         let powers: [usize; 4] = from_fn(|k| a.1[k] + b.1[k]);
         let above: f64 = powers.iter().map(|&n| factorial(n)).product();
         a.0 * b.0 * above / factorial(powers.iter().sum::<usize>() + dimension)
@@ -162,7 +163,7 @@ impl Problem {
 
     fn position(self, vertex: Site) -> [f64; 3] {
         from_fn(|x| {
-            let inner = x < self.dimension && vertex[x] % self.divisions != 0;
+            let inner = x < self.dimension && !vertex[x].is_multiple_of(self.divisions);
             let shift = f64::from(inner) * self.jitter * noise(3 * self.slot(vertex) + x);
             (vertex[x] as f64 + shift) / self.divisions as f64
         })

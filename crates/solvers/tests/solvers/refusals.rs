@@ -1,7 +1,7 @@
 //! Bad input gives a typed error.
 
 use crate::{accuracy::Jacobi, elements::from_rows, *};
-use pathline_solvers::{ConjugateGradients, Kind, SolveError};
+use pathline_solvers::{ConjugateGradients, Kind, Operator, SolveError};
 
 fn outcome(method: &dyn Method, system: System) -> Result<usize, SolveError> {
     let rhs: Vec<f64> = (0..system.matrix.rows()).map(|i| 1.0 + noise(i)).collect();
@@ -124,15 +124,25 @@ fn vectors_that_are_not_finite() {
 #[test]
 fn an_iteration_that_does_not_converge() {
     // Each iteration carries the load one link further along the chain.
-    let n: usize = 5500;
-    let row = |i: usize| {
-        let near = i.saturating_sub(1)..n.min(i + 2);
-        near.map(|j| (j, if i == j { 2.0 } else { -1.0 })).collect()
-    };
-    let mut operator = Jacobi(from_rows((0..n).map(row).collect(), n));
+    struct Chain;
+    impl Operator for Chain {
+        fn apply(&mut self, x: &[f64], y: &mut [f64]) -> f64 {
+            let mut energy = 0.0;
+            for i in 1..x.len() - 1 {
+                y[i] = 2.0 * x[i] - x[i - 1] - x[i + 1];
+                energy += x[i] * y[i];
+            }
+            energy
+        }
+
+        fn precondition(&mut self, r: &[f64], z: &mut [f64]) -> f64 {
+            z.copy_from_slice(r);
+            r.iter().map(|r| r * r).sum()
+        }
+    }
+    let n = 5100;
     let mut rhs = vec![0.0; n];
-    rhs[0] = 1.0;
-    let outcome =
-        ConjugateGradients::new(n, 1e-10).solve(&mut operator, &rhs, &mut vec![0.0; n], 0.0);
+    rhs[1] = 1.0;
+    let outcome = ConjugateGradients::new(n, 1e-10).solve(&mut Chain, &rhs, &mut vec![0.0; n], 0.0);
     assert!(matches!(outcome, Err(SolveError::Stalled { residual, .. }) if residual > 1e-10));
 }
