@@ -57,7 +57,11 @@ fn a_long_duct_is_run_through_from_end_to_end() {
         for cell in duct.cells() {
             let even_pace = 45.0 * cell.index() as f64 / duct.cell_count() as f64;
             // Allow one of the curve's 32 blocks, and a brick.
-            assert_close(duct.simplex(cell).centroid()[axis], even_pace, 45.0 / 32.0 + 0.25);
+            assert_close(
+                duct.simplex(cell).centroid()[axis],
+                even_pace,
+                45.0 / 32.0 + 0.25,
+            );
         }
     }
 }

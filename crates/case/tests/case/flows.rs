@@ -1,0 +1,250 @@
+//! What the settings of a case do to its flow.
+
+use pathline_case::Study;
+
+use super::*;
+
+/// Poiseuille's flow with a greatest speed of U, in a channel of height H and length 2H.
+const POISEUILLE: &str = r#"
+mesh.box = { max = [2, 1], divisions = [4, 4] }
+define = { H = 1, U = 1, drop = "16*nu*U/H" }
+flow = { equation = "navier-stokes", viscosity = "U*H/2" }
+time = { end = "20*H/U", step = "H/U/16" }
+boundary.left.pressure = "drop"
+boundary.right.pressure = 0
+output.forces = ["bottom"]
+output.probes.middle = ["H", "H/2"]
+output.lines.across = { from = ["H", 0], to = ["H", "H"], points = 9 }
+"#;
+
+#[track_caller]
+fn assert_close(value: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (value - expected).abs() <= tolerance * expected.abs(),
+        "{value} is not {expected}"
+    );
+}
+
+#[test]
+fn the_monitors_of_poiseuille_flow() {
+    let outcome = solve(POISEUILLE, &["time.steady=1e-9"]);
+    let summary = &outcome.summary;
+    assert!(summary.steady && summary.steps < 320);
+    assert_eq!(outcome.history.rows().len(), summary.steps);
+    for (name, expected) in [
+        ("kinetic_energy", 8.0 / 15.0),
+        ("left.flux", -2.0 / 3.0),
+        ("right.flux", 2.0 / 3.0),
+        ("bottom.force_x", 4.0),
+        ("bottom.force_y", -8.0),
+        ("middle.velocity_x", 1.0),
+        ("middle.pressure", 4.0),
+    ] {
+        assert_close(summary.monitors[name].last, expected, 1e-6);
+    }
+    let energy = summary.monitors["kinetic_energy"];
+    assert_eq!(
+        (energy.time_of_min, energy.min),
+        (0.0625, outcome.history.column("kinetic_energy").unwrap()[0])
+    );
+    for row in outcome.lines[0].samples.rows() {
+        assert!(
+            (row[2] - 4.0 * row[1] * (1.0 - row[1])).abs() < 1e-6,
+            "{row:?}"
+        );
+    }
+}
+
+#[test]
+fn other_units_give_the_same_flow() {
+    let by_force = ["boundary.left.pressure=0", "flow.force=[\"drop/2/H\", 0]"];
+    let by_inflow = ["boundary.left.velocity=[\"U*sin(pi*y/H)*U*t/H\", 0]"];
+    for drive in [&[][..], &by_force, &by_inflow] {
+        let drive = [drive, &["time.end=H/U/2"]].concat();
+        let units = ["define.H=1e-3", "mesh.scale=H", "define.U=7"];
+        let plain = solve(POISEUILLE, &drive).summary;
+        let other = solve(POISEUILLE, &[&drive[..], &units].concat()).summary;
+        assert!(
+            (0.4..5.0).contains(&plain.velocity_scale),
+            "{}",
+            plain.velocity_scale
+        );
+        assert_close(other.velocity_scale, 7.0 * plain.velocity_scale, 1e-12);
+        for (name, unit) in [
+            ("middle.velocity_x", 7.0),
+            ("bottom.force_x", 49e-3),
+            ("divergence", 7.0),
+        ] {
+            let difference = other.monitors[name].last / unit - plain.monitors[name].last;
+            assert!(difference.abs() < 1e-8, "{name}: {difference}");
+        }
+    }
+}
+
+#[test]
+fn the_speed_is_the_greatest_in_the_data() {
+    let speed = |overrides: &[&str]| case(CHANNEL, overrides).check().unwrap().velocity_scale;
+    assert_close(speed(&[]), 1.0 - (-4.0f64).exp(), 1e-12);
+    assert_close(speed(&["initial.velocity=[3, 4]"]), 5.0, 1e-12);
+    assert_close(
+        speed(&["flow.equation=oseen", "flow.wind=[0, \"2*t\"]"]),
+        2.0,
+        1e-12,
+    );
+    assert_close(
+        speed(&["boundary.left.velocity=[\"sin(2*pi*t)\", 0]", "time.end=32"]),
+        1.0,
+        1e-3,
+    );
+}
+
+const VORTEX: &str = r#"
+mesh.box = { divisions = [4, 4] }
+flow = { equation = "navier-stokes", viscosity = 1 }
+exact = { velocity = ["cos(t)*sin(2*y)", "cos(t)*x^3"], pressure = "sin(x + t)*y" }
+time = { end = 0.25, step = 0.0625 }
+"#;
+
+#[test]
+fn the_derived_force_is_the_one_worked_out_by_hand() {
+    let stokes = [
+        "-sin(t)*sin(2*y) + 4*cos(t)*sin(2*y) + cos(x + t)*y",
+        "-sin(t)*x^3 - 6*cos(t)*x + sin(x + t)",
+    ];
+    for (flow, convection) in [
+        (&["flow.equation=stokes"][..], ["0", "0"]),
+        (
+            &["flow.equation=oseen", "flow.wind=[1, 2]"],
+            ["4*cos(t)*cos(2*y)", "3*cos(t)*x^2"],
+        ),
+        (&[], ["2*cos(t)^2*x^3*cos(2*y)", "3*cos(t)^2*x^2*sin(2*y)"]),
+    ] {
+        let force = format!(
+            "flow.force={:?}",
+            [0, 1].map(|c| format!("{} + {}", stokes[c], convection[c]))
+        );
+        let given = solve(VORTEX, &[flow, &[&force]].concat())
+            .summary
+            .errors
+            .unwrap();
+        let derived = solve(VORTEX, flow).summary.errors.unwrap();
+        assert!(derived.velocity_linf_l2 < 0.01);
+        assert_close(derived.velocity_l2_h1, given.velocity_l2_h1, 1e-8);
+        assert_close(derived.pressure_l2_l2, given.pressure_l2_l2, 1e-8);
+    }
+}
+
+#[test]
+fn each_option_of_the_scheme_reaches_it() {
+    let error = |overrides: &[&str]| {
+        solve(VORTEX, overrides)
+            .summary
+            .errors
+            .unwrap()
+            .pressure_l2_l2
+    };
+    let mut errors = vec![error(&[])];
+    for overrides in [
+        &["scheme.velocity_degree=1"][..],
+        &["scheme.velocity_degree=3"],
+        &["scheme.pressure_degree=1"],
+        &["scheme.delta=0.5"],
+        &["scheme.stabilization=interior-penalty"],
+        &["scheme.time_order=1"],
+        &["scheme.time_order=1", "scheme.splitting=achdou-guermond"],
+        &["scheme.wind_correction=false"],
+        &["scheme.integration=quadrature"],
+        &[
+            "scheme.integration=quadrature",
+            "scheme.quadrature_degree=9",
+        ],
+        &["initial.method=stokes-projection"],
+    ] {
+        let error = error(overrides);
+        assert!(
+            error < 2.0 && !errors.contains(&error),
+            "{overrides:?}: {error}"
+        );
+        errors.push(error);
+    }
+    assert_close(
+        error(&["solver.method=iterative"]),
+        error(&["solver.method=direct"]),
+        1e-5,
+    );
+}
+
+#[test]
+fn periodic_sides_may_be_stated_from_either_end_or_both() {
+    let driven = ["boundary=", "flow.force=[4, 0]", "time.steady=1e-9"];
+    let (right, left) = (
+        "boundary.right.periodic=left",
+        "boundary.left.periodic=right",
+    );
+    for sides in [&[right][..], &[left], &[right, left]] {
+        let summary = solve(POISEUILLE, &[&driven[..], sides].concat()).summary;
+        assert_close(summary.monitors["middle.velocity_x"].last, 1.0, 1e-6);
+    }
+}
+
+#[test]
+fn where_boundaries_meet_a_wall_wins_and_then_the_later_table() {
+    let corner = |tables: &[&str]| {
+        let common = [
+            "boundary=",
+            "boundary.right.pressure=0",
+            "output.probes.corner=[0, 1]",
+            "time.end=1/16",
+        ];
+        solve(POISEUILLE, &[&common[..], tables].concat())
+            .summary
+            .monitors["corner.velocity_x"]
+            .last
+    };
+    let (top, left) = (
+        "boundary.top.velocity=[1, 0]",
+        "boundary.left.velocity=[2, 0]",
+    );
+    assert_close(corner(&[top, left]), 2.0, 1e-12);
+    assert_close(corner(&[left, top]), 1.0, 1e-12);
+    assert!(corner(&[top]).abs() < 1e-12);
+    assert!(corner(&["boundary.left.velocity=[0, 0]", top]).abs() < 1e-12);
+}
+
+#[test]
+fn a_study_observes_the_order() {
+    let directory = tempfile::tempdir().unwrap();
+    let options = Options::with_files().directory(directory.path());
+    let study = case(VORTEX, &["scheme.time_order=1"])
+        .converge(&Study::new(3), &options, &mut ())
+        .unwrap();
+    let sizes: Vec<_> = study
+        .levels
+        .iter()
+        .map(|level| (level.cells, level.steps))
+        .collect();
+    assert_eq!(sizes, [(32, 4), (128, 16), (512, 64)]);
+    assert!(
+        study.levels[2].orders.unwrap().velocity_l2_h1 > 1.8,
+        "{study:?}"
+    );
+    assert_eq!(
+        files(directory.path()).into_keys().collect::<Vec<_>>(),
+        ["convergence.csv", "convergence.svg"]
+    );
+}
+
+#[test]
+fn the_observer_hears_of_default_walls_and_once_of_flipped_cells() {
+    let mut listener = Listener::default();
+    let shear = [
+        "flow.equation=oseen",
+        "flow.wind=[\"40*sin(pi*x)*y*(1 - y)\", 0]",
+    ];
+    let outcome = case(CHANNEL, &shear)
+        .run(&Options::in_memory(), &mut listener)
+        .unwrap();
+    assert_eq!(listener.heard[0], "note: walls by default: `bottom`, `top`");
+    assert!(listener.heard[1].starts_with("warning: at t = 0.125") && listener.heard.len() == 2);
+    assert!(outcome.summary.flipped_steps == 8 && outcome.summary.step_number > 1.0);
+}

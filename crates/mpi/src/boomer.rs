@@ -1,0 +1,114 @@
+//! Stiff systems, solved by hypre one column at a time.
+
+use crate::World;
+use crate::hypre::{self, Pcg};
+use pathline_fem::{Sharing, Team};
+use pathline_solvers::{Matrix, SolveError, Solver};
+use std::sync::Arc;
+
+pub(crate) struct Boomer {
+    /// Present until the drop, which needs the world's turn.
+    pcg: Option<Pcg>,
+    world: Arc<World>,
+    unknowns: Arc<Sharing>,
+    tolerance: f64,
+    rhs: Vec<f64>,
+    x: Vec<f64>,
+}
+
+impl Boomer {
+    /// Collective.
+    pub fn new(
+        world: Arc<World>,
+        matrix: Matrix,
+        unknowns: Arc<Sharing>,
+        tolerance: f64,
+    ) -> Result<Self, SolveError> {
+        if !hypre::can_index(unknowns.total()) {
+            let total = unknowns.total();
+            return Err(SolveError::Other(format!(
+                "{total} unknowns need a hypre built with --enable-mixedint"
+            )));
+        }
+        let turn = world.turn();
+        let pcg = Some(Pcg::new(matrix, &unknowns, tolerance));
+        let mut errors = [hypre::take_errors()];
+        drop(turn);
+        world.max(&mut errors);
+        let solver = Self {
+            pcg,
+            world,
+            rhs: vec![0.0; unknowns.held()],
+            x: vec![0.0; unknowns.held()],
+            unknowns,
+            tolerance,
+        };
+        if errors[0] == 0.0 {
+            Ok(solver)
+        } else {
+            Err(SolveError::Other(format!(
+                "hypre's set-up failed with error {}",
+                errors[0]
+            )))
+        }
+    }
+
+    /// Solves `self.rhs`, which is unsummed, from the guess `self.x`.
+    fn solve_column(&mut self) -> Result<usize, SolveError> {
+        self.unknowns.combine(&mut self.rhs, 1, |a, b| a + b);
+        let own = self.unknowns.owned().len();
+        let (rhs, x) = (&mut self.rhs[..own], &mut self.x[..own]);
+        let mut sizes =
+            [&*rhs, &*x].map(|values| values.iter().map(|value| value.abs()).sum::<f64>());
+        self.world.sum(&mut sizes);
+        if !(sizes[0] + sizes[1]).is_finite() {
+            return Err(SolveError::NotFinite);
+        }
+        let (Some(pcg), f64::MIN_POSITIVE..) = (&mut self.pcg, sizes[0]) else {
+            self.x.fill(0.0);
+            return Ok(0);
+        };
+        // In units of the right-hand side, no square underflows in a flow that has long decayed.
+        rhs.iter_mut()
+            .chain(&mut *x)
+            .for_each(|value| *value /= sizes[0]);
+        let turn = self.world.turn();
+        let (iterations, residual) = pcg.solve(rhs, x);
+        hypre::take_errors();
+        drop(turn);
+        x.iter_mut().for_each(|value| *value *= sizes[0]);
+        self.unknowns.update(&mut self.x, 1);
+        // The residual is the same on all ranks, which hypre's error flags need not be.
+        if residual <= self.tolerance {
+            Ok(iterations)
+        } else {
+            Err(SolveError::Stalled {
+                iterations,
+                residual,
+            })
+        }
+    }
+}
+
+impl Solver for Boomer {
+    fn solve(&mut self, rhs: &[f64], x: &mut [f64], _scale: f64) -> Result<usize, SolveError> {
+        let (columns, mut most) = (rhs.len() / self.rhs.len(), 0);
+        for c in 0..columns {
+            for node in 0..self.rhs.len() {
+                (self.rhs[node], self.x[node]) = (rhs[node * columns + c], x[node * columns + c]);
+            }
+            most = most.max(self.solve_column()?);
+            for (node, &value) in self.x.iter().enumerate() {
+                x[node * columns + c] = value;
+            }
+        }
+        Ok(most)
+    }
+}
+
+impl Drop for Boomer {
+    fn drop(&mut self) {
+        let _turn = self.world.turn();
+        self.pcg = None;
+    }
+}

@@ -1,0 +1,85 @@
+//! Accuracy beyond the paper's scheme: Navier-Stokes, inflow, seams and higher order in time.
+
+use crate::{errors, mesh};
+
+/// The order in each norm as h and Δt halve together, from a case refined `refine` times.
+fn assert_order(name: &str, refine: u32, steps: u32, least: f64) {
+    let [coarse, fine] = [0, 1].map(|more| {
+        errors(
+            name,
+            &[
+                &format!("mesh.refine={}", refine + more),
+                &format!("time.step=1/{}", steps << more),
+            ],
+        )
+    });
+    let orders = [0, 1, 2].map(|i| (coarse[i] / fine[i]).log2());
+    println!("{name}: {coarse:?}, {fine:?}, orders {orders:.2?}");
+    assert!(
+        orders.iter().all(|&order| order >= least),
+        "{name}: orders {orders:.2?}"
+    );
+}
+
+#[test]
+fn a_vortex_drifts_through_inflow_boundaries_at_second_order() {
+    assert!(errors("drifting-vortex", &[])[0] <= 1.6e-3);
+    assert_order("drifting-vortex", 0, 64, 1.9);
+}
+
+#[test]
+fn a_vortex_drifts_across_seams_at_second_order() {
+    assert_order("periodic-vortex", 1, 64, 1.9);
+}
+
+#[test]
+fn kovasznay_flow_converges() {
+    assert_order("kovasznay", 1, 80, 1.8);
+}
+
+#[test]
+fn ethier_steinman_flow_converges() {
+    assert_order("ethier-steinman", 1, 32, 1.8);
+}
+
+#[test]
+fn second_order_reaches_a_thousandth_in_256_steps() {
+    let [error, ..] = errors("paper", &[&mesh("square-32.msh"), "scheme.time_order=2"]);
+    assert!(error <= 1e-3, "{error:e}");
+}
+
+/// A shear wave has no pressure and hardly an error in space, which leaves that of the time stepping.
+#[test]
+fn each_backward_difference_has_its_order_from_the_start() {
+    for order in 1..=3 {
+        let [coarse, fine] = [32, 64].map(|steps| {
+            let (order, step) = (
+                format!("scheme.time_order={order}"),
+                format!("time.step=1/{steps}"),
+            );
+            let wave = [
+                "exact.velocity=['sin(pi*y)*cos(4*t + 1)', 0]",
+                "exact.pressure=0",
+                "flow.force=['-4*sin(pi*y)*sin(4*t + 1) + nu*pi^2*sin(pi*y)*cos(4*t + 1)', 0]",
+            ];
+            errors(
+                "periodic-vortex",
+                &[
+                    &wave[..],
+                    &[
+                        "mesh.box.divisions=[2, 64]",
+                        "scheme.velocity_degree=3",
+                        &order,
+                        &step,
+                    ],
+                ]
+                .concat(),
+            )[0]
+        });
+        let observed = (coarse / fine).log2();
+        assert!(
+            (observed - f64::from(order)).abs() < 0.15,
+            "order {observed:.2} for {order}"
+        );
+    }
+}

@@ -1,0 +1,46 @@
+//! The project's studies, run as `cargo xtask COMMAND`; `docs/studies.md` is the manual.
+//!
+//! Each command is a module with its `Args` and a `run`. They share [`runs`], which solves many
+//! cases at once, [`table`], which reads and writes CSV and Markdown, and [`publish`], which writes
+//! generated files or reports them stale.
+
+mod publish;
+mod runs;
+mod sweep;
+mod table;
+mod tables;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Pathline's studies.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Command {
+    /// Regenerate or check the convergence tables and their figures in data/tables
+    Tables(tables::Args),
+    /// Run a case over a grid of settings, and gather the results in one CSV file
+    Sweep(sweep::Args),
+}
+
+/// A path in the repository.
+fn repository(path: &str) -> PathBuf {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().unwrap_or(xtask).join(path)
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Tables(args) => tables::run(&args),
+        Command::Sweep(args) => sweep::run(&args),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::from(if error.is::<sweep::BadSweep>() { 2 } else { 1 })
+        }
+    }
+}
