@@ -4,11 +4,13 @@
 //! cases at once, [`table`], which reads and writes CSV and Markdown, and [`publish`], which writes
 //! generated files or reports them stale.
 
+mod benchmarks;
 mod publish;
 mod runs;
 mod sweep;
 mod table;
 mod tables;
+mod timing;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -23,6 +25,14 @@ enum Command {
     Tables(tables::Args),
     /// Run a case over a grid of settings, and gather the results in one CSV file
     Sweep(sweep::Args),
+    /// Solve the standard benchmarks, and set the results beside the published ones in docs/benchmarks.md
+    Benchmarks(benchmarks::Args),
+    /// Time Pathline beside FreeFEM and NGSolve, for docs/performance.md
+    Peers(timing::Rounds),
+    /// Time Pathline against itself on more threads and cells, for docs/performance.md
+    Scaling(timing::Rounds),
+    /// Time Pathline on MPI ranks, for docs/mpi.md
+    Ranks(timing::Rounds),
 }
 
 /// A path in the repository.
@@ -35,6 +45,10 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Tables(args) => tables::run(&args),
         Command::Sweep(args) => sweep::run(&args),
+        Command::Benchmarks(args) => benchmarks::run(&args),
+        Command::Peers(rounds) => timing::peers::run(rounds),
+        Command::Scaling(rounds) => timing::scaling::run(rounds),
+        Command::Ranks(rounds) => timing::ranks::run(rounds),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -59,10 +59,36 @@ pub fn publish(
 
 /// Replaces a file at one stroke, so that a process that is killed leaves no half of one.
 pub fn write(path: &Path, text: &str) -> Result<()> {
+    if let Some(directory) = path.parent() {
+        // A failure shows in the writing.
+        let _ = fs::create_dir_all(directory);
+    }
     let mut partial = path.as_os_str().to_owned();
     partial.push(".part");
     let written = fs::write(&partial, text).and_then(|()| fs::rename(&partial, path));
     written.with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Replaces what stands between the lines `<!-- NAME -->` and `<!-- end -->` of a page under `docs`.
+pub fn write_section(page: &str, name: &str, text: &str) -> Result<()> {
+    print!("{text}");
+    let path = crate::repository("docs").join(page);
+    let old =
+        fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
+    let opening = format!("<!-- {name} -->");
+    let parts = old
+        .split_once(&opening)
+        .and_then(|(before, rest)| Some((before, rest.split_once("<!-- end -->")?.1)));
+    let (before, after) = parts.with_context(|| {
+        format!(
+            "{} lacks the lines `{opening}` and `<!-- end -->`",
+            path.display()
+        )
+    })?;
+    write(
+        &path,
+        &format!("{before}{opening}\n{text}<!-- end -->{after}"),
+    )
 }
 
 fn check_text(path: &Path, expected: &str) -> Result<()> {

@@ -5,6 +5,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use pathline_parallel::Pool;
+
 use crate::file::{self, MeshSource, Settings, limits};
 use crate::{Error, Fault, Observer, Options, Outcome, run, team};
 
@@ -77,11 +79,13 @@ impl Case {
     /// [`Error::Input`] before any output is touched; then [`Error::Failed`] or
     /// [`Error::Interrupted`], which keep what was written.
     pub fn run(&self, options: &Options, observer: &mut dyn Observer) -> Result<Outcome, Error> {
-        let pool = options.threads.map(thread_pool).transpose();
-        // On a worker of the pool, each parallel loop starts without waking another thread first.
+        // Called from a `rayon` pool, as by a batch of runs, stay in that pool.
+        let threads = options.threads;
+        let needs_pool = threads.is_some() || rayon::current_thread_index().is_none();
+        let pool = needs_pool.then(|| thread_pool(threads)).transpose();
         match team::agree(&*options.team, pool)? {
-            Some(pool) => pool.install(|| run::run(self, options, observer)),
-            None => rayon::scope(|_| run::run(self, options, observer)),
+            Some(mut pool) => pool.run(|| run::run(self, options, observer)),
+            None => run::run(self, options, observer),
         }
     }
 
@@ -101,15 +105,14 @@ impl Case {
     }
 }
 
-fn thread_pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
-    if !(1..=limits::THREADS).contains(&threads) {
+fn thread_pool(threads: Option<usize>) -> Result<Pool, Error> {
+    if let Some(threads) = threads.filter(|threads| !(1..=limits::THREADS).contains(threads)) {
         let most = limits::THREADS;
         return Err(Fault::new(format!("a run takes 1 to {most} threads, not {threads}")).into());
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| {
+    Pool::new(threads.unwrap_or(0)).map_err(|cause| {
         Error::Failed(Fault::new(format!(
-            "cannot start {threads} threads: {cause}"
+            "cannot start the threads: {cause}; try fewer"
         )))
     })
 }

@@ -69,7 +69,8 @@ impl Options {
         Self { existing, ..self }
     }
 
-    /// Runs in a pool of its own with this many threads. The default is the current `rayon` pool.
+    /// Runs on this many threads of its own. The default is the caller's `rayon` pool, if it is in
+    /// one, or else a thread for each core.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self {

@@ -54,6 +54,9 @@ pub struct Summary {
     pub iterations: BTreeMap<String, u64>,
     /// Wall time.
     pub seconds: Seconds,
+    /// The most memory that any rank's process has held, in bytes. Known on Linux only.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak_memory_bytes: Option<u64>,
     /// The threads of each rank.
     pub threads: usize,
     /// The processes that shared the run.

@@ -5,8 +5,10 @@ use crate::programs::{MOST_TERMS, Monomials};
 use crate::region::Region;
 use crate::walk::{Image, REACH, Stop};
 use crate::{CarryError, Term};
-use pathline_fem::{CellLoads, Space, fold_chunks};
-use pathline_simd::{Isa, Kernel, LANES, Lanes, Row};
+use pathline_fem::{CellLoads, Space};
+use pathline_mesh::Simplex;
+use pathline_parallel::{fold_chunks, for_chunks};
+use pathline_simd::{Isa, Kernel, LANES, Lanes, Row, prefetch};
 use std::array::from_fn;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -167,11 +169,10 @@ impl<const D: usize> Carrier<D> {
                     }),
                 }
             };
-            fold_chunks(
+            for_chunks(
                 &mut polynomials[..sharing.owned().len() * quads],
                 32 * LANES * quads,
                 leaf,
-                |(), ()| (),
             );
             sharing.update(polynomials.as_flattened_mut(), 4 * quads);
         }
@@ -226,6 +227,15 @@ pub(crate) struct Images<'a, const D: usize> {
 }
 
 impl<const D: usize> Images<'_, D> {
+    /// Whether a lane's image has next to no volume.
+    pub fn is_flat(&self, lane: usize) -> bool {
+        let image = Simplex {
+            corner: [0.0; D],
+            edges: self.lane(lane).edge_feet,
+        };
+        image.determinant().abs() < 1e-9 * self.cells.determinant[lane]
+    }
+
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> Image<D> {
         Image {
@@ -242,6 +252,24 @@ impl<const D: usize> Pass<'_, D> {
     #[inline(always)]
     pub fn quads(&self) -> usize {
         (self.basis.len() * self.components).div_ceil(4)
+    }
+
+    /// Fetches the records of a block's own cells. Feet land near their cells, so done some blocks
+    /// ahead, this fetches most of what the searches will gather.
+    #[inline(always)]
+    pub fn prefetch(&self, block: usize) {
+        #[inline(always)]
+        fn records<T>(all: &[T], block: usize, each: usize) {
+            let bytes = LANES * each * size_of::<T>();
+            for at in (block * bytes..(block + 1) * bytes).step_by(64) {
+                prefetch(all, at as isize);
+            }
+        }
+        records(&self.region.charts, block, 1);
+        records(&self.region.neighbors, block, 1);
+        for polynomials in &self.polynomials[..self.terms.len()] {
+            records(polynomials, block, self.quads());
+        }
     }
 
     #[inline(always)]

@@ -3,7 +3,8 @@
 
 use crate::region::{Region, Wraps};
 use crate::walk::{Image, Place, REACH, Stop};
-use pathline_simd::LANES;
+use crate::{carried::Images, seeds};
+use pathline_simd::{LANES, Lanes};
 use std::array::from_fn;
 
 /// Round r of the search visits row r of the queues.
@@ -38,10 +39,28 @@ impl Frontier {
         }
     }
 
-    /// Starts a lane at the foot of a point inside its cell. If that lies outside the mesh, the
-    /// feet of the vertices start it too.
+    /// Starts each lane at the foot of a point inside its cell.
     #[inline(always)]
-    pub fn seed<const D: usize>(
+    pub fn start<V: Lanes, const D: usize>(
+        &mut self,
+        region: &Region<D>,
+        images: &Images<'_, D>,
+    ) -> Result<(), Stop> {
+        let (cells, stopped) = seeds::walk::<V, D>(region, images);
+        for lane in 0..LANES {
+            if stopped >> lane & 1 == 0 {
+                self.seen[cells[lane] as usize] |= 1 << lane;
+                (self.cells[0][lane], self.lengths[lane]) = (cells[lane], 1);
+            } else {
+                self.seed(region, lane, &images.lane(lane))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts one lane. If the foot lies outside the mesh, the feet of the vertices start it too.
+    #[inline(never)]
+    fn seed<const D: usize>(
         &mut self,
         region: &Region<D>,
         lane: usize,

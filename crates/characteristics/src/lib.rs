@@ -38,6 +38,7 @@ mod pieces;
 mod programs;
 mod region;
 mod sampled;
+mod seeds;
 mod shapes;
 mod term;
 mod triangles;

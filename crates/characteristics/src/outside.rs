@@ -20,6 +20,7 @@ impl<const D: usize> Pass<'_, D> {
         side: Option<(Place, usize)>,
     ) -> Value {
         let last = path.at(landing.exit.map_or(1.0, |exit| exit.1));
+        let mut share = 1.0;
         if let Some((place, local)) = side {
             let Some(exterior) = self.terms[term].exterior else {
                 return Value::default();
@@ -34,12 +35,11 @@ impl<const D: usize> Pass<'_, D> {
                     return value.map(|value| value * self.terms[term].weight);
                 }
             }
+            share = exterior.kept_share(facet);
         }
-        self.value(
-            term,
-            landing.place.cell,
-            self.region.reference(landing.place, path.home, last),
-        )
+        let xi = self.region.reference(landing.place, path.home, last);
+        self.value(term, landing.place.cell, xi)
+            .map(|value| share * value)
     }
 
     /// The monomial coefficients, by component, of the polynomial that stands for a term outside.

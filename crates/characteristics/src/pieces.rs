@@ -5,12 +5,16 @@ use crate::clip::Clipper;
 use crate::frontier::{Frontier, Round};
 use crate::monomials::{Affine, add_integrals, compose, expand, to_moments};
 use crate::programs::{MOST_TERMS, Monomials};
+use crate::seeds::{charts, transpose};
 use crate::triangles;
 use crate::walk::Stop;
 use pathline_simd::{Kernel, LANES, Lanes, Row};
 
 /// Pieces that add up to their cell within this fraction leave nothing outside.
 const WHOLE: f64 = 2e-13;
+
+/// How many blocks ahead the cells' records are fetched.
+const AHEAD: usize = 12;
 
 /// One thread's work space. It carries no meaning from call to call.
 #[derive(Default)]
@@ -30,6 +34,9 @@ pub(crate) struct Blocks<'a, const D: usize, const N: usize, const M: usize> {
 /// For each component, the integrals against the monomials over the reference cell.
 type Sums<V, const N: usize> = [[V; N]; MOST_COMPONENTS];
 
+/// Room for the carried field on one cell for each lane.
+type Coefficients<V> = [[V; 4]; MOST_TERMS * MOST_COMPONENTS / 4];
+
 impl<const D: usize, const N: usize, const M: usize> Kernel for Blocks<'_, D, N, M> {
     type Output = Result<(), Stop>;
 
@@ -41,11 +48,20 @@ impl<const D: usize, const N: usize, const M: usize> Kernel for Blocks<'_, D, N,
             rows,
             scratch,
         } = self;
+        let mut coefficients: Coefficients<V> = [[V::zero(); 4]; _];
         for (block, rows) in (first..).zip(rows.chunks_exact_mut(N * pass.components)) {
+            pass.prefetch(block + AHEAD);
             let mut sums = [[V::zero(); N]; MOST_COMPONENTS];
             for term in 0..pass.terms.len() {
                 let images = pass.images::<V>(block, pass.terms[term].lag);
-                let covered = add_pieces::<V, D, N, M>(pass, term, &images, &mut sums, scratch);
+                let covered = add_pieces::<V, D, N, M>(
+                    pass,
+                    term,
+                    &images,
+                    &mut sums,
+                    scratch,
+                    &mut coefficients,
+                );
                 scratch.frontier.finish(pass.region)?;
                 add_outside(pass, term, &images, &covered?, &mut sums)?;
             }
@@ -76,12 +92,10 @@ fn add_pieces<V: Lanes, const D: usize, const N: usize, const M: usize>(
     images: &Images<'_, D>,
     sums: &mut Sums<V, N>,
     Scratch { frontier, clipper }: &mut Scratch,
+    coefficients: &mut Coefficients<V>,
 ) -> Result<[V; M], Stop> {
-    for lane in 0..LANES {
-        frontier.seed(pass.region, lane, &images.lane(lane))?;
-    }
+    frontier.start::<V, D>(pass.region, images)?;
     let (mut covered, mut moments) = ([V::zero(); M], [V::zero(); M]);
-    let mut coefficients = [[V::zero(); 4]; MOST_TERMS * MOST_COMPONENTS / 4];
     let (polynomials, quads) = (&pass.polynomials[term][..], pass.quads());
     for round in 0.. {
         let Round { cells, active } = frontier.round(round);
@@ -122,14 +136,6 @@ fn add_pieces<V: Lanes, const D: usize, const N: usize, const M: usize>(
     Ok(covered)
 }
 
-/// Quad `q` of each lane's record.
-#[inline(always)]
-fn transpose<V: Lanes>(r: [&[[f64; 4]]; LANES], q: usize) -> [V; 4] {
-    V::from_quads([
-        &r[0][q], &r[1][q], &r[2][q], &r[3][q], &r[4][q], &r[5][q], &r[6][q], &r[7][q],
-    ])
-}
-
 /// The map from each lane's ξ to the reference coordinates of its foot in `cells`.
 #[inline(always)]
 fn foot_map<V: Lanes, const D: usize>(
@@ -139,13 +145,8 @@ fn foot_map<V: Lanes, const D: usize>(
     frontier: &Frontier,
     round: usize,
 ) -> Affine<V, D> {
-    let mut charts: [&[[f64; 4]]; LANES] = [&[]; LANES];
-    for lane in 0..LANES {
-        charts[lane] = &pass.region.charts[cells[lane] as usize];
-    }
-    let (mut chart, mut offset) = ([[V::zero(); 4]; D], [V::zero(); D]);
+    let (chart, mut offset) = (charts::<V, D>(pass.region, cells), [V::zero(); D]);
     for x in 0..D {
-        chart[x] = transpose(charts, x);
         offset[x] = V::load(&images.cells.corner[x]) - chart[x][3];
     }
     if let Some(wraps) = frontier.wraps(round) {
@@ -184,11 +185,15 @@ fn add_outside<V: Lanes, const D: usize, const N: usize, const M: usize>(
     let whole = (covered[0] - V::splat(measure))
         .abs()
         .less(V::splat(WHOLE * measure));
-    if whole == u8::MAX || pass.terms[term].exterior.is_none() {
+    if whole == u8::MAX {
         return Ok(());
     }
     let mut outer = [[Row::default(); N]; MOST_COMPONENTS];
-    for lane in (0..LANES).filter(|lane| whole >> lane & 1 == 0) {
+    // An image that has collapsed into a facet is inside no cell, so it too is left to this.
+    let is_due = |&lane: &usize| {
+        whole >> lane & 1 == 0 && (pass.terms[term].exterior.is_some() || images.is_flat(lane))
+    };
+    for lane in (0..LANES).filter(is_due) {
         for (rows, polynomial) in outer
             .iter_mut()
             .zip(pass.outer_polynomial(term, &images.lane(lane))?)

@@ -132,6 +132,13 @@ impl<const D: usize> Region<D> {
         self.rim.get(cell as usize) == Some(&true)
     }
 
+    #[inline]
+    pub fn is_seam(&self, cell: u32, local: usize) -> bool {
+        self.crossings
+            .get(cell as usize)
+            .is_some_and(|crossings| crossings[local] != 0)
+    }
+
     /// The wraps after crossing a facet, unless they are too many to count.
     #[inline]
     pub fn cross(&self, cell: u32, local: usize, mut wraps: Wraps) -> Option<Wraps> {

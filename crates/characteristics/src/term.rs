@@ -56,6 +56,11 @@ pub trait Exterior<const D: usize>: Sync {
     /// Sets `out` to the value at `point`, at or near which a path ended after it left through
     /// `facet`. Returns false to let the field keep the value that it has where the path left.
     fn value(&self, facet: Facet, point: [f64; D], out: &mut [f64]) -> bool;
+
+    /// The factor on a value that the field keeps beyond `facet`.
+    fn kept_share(&self, _facet: Facet) -> f64 {
+        1.0
+    }
 }
 
 /// Why the composite term could not be integrated.

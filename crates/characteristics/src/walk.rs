@@ -7,7 +7,7 @@ use std::array::from_fn;
 pub(crate) const REACH: usize = 1 << 14;
 
 /// A foot this far outside a cell, in barycentric coordinates, still counts as inside.
-const SLACK: f64 = 1e-14;
+pub(crate) const SLACK: f64 = 1e-14;
 
 /// Why a pass over the cells ended early. The greater cause wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

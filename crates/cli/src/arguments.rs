@@ -110,7 +110,7 @@ pub struct WorkArguments {
     /// The output directory [default: output.directory, or the case's stem plus .out]
     #[arg(long, short, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub output: Option<PathBuf>,
-    /// The number of threads [default: one for each core]
+    /// The number of threads [default: one for each core, or one for each MPI rank]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
     /// Print only warnings, errors and what --json asks for

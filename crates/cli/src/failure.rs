@@ -13,15 +13,14 @@ const BAD_INPUT: u8 = 2;
 
 pub struct Failure {
     pub status: u8,
-    /// Absent where another process reports the same failure.
-    diagnostic: Option<Box<dyn Diagnostic>>,
+    diagnostic: Box<dyn Diagnostic>,
 }
 
 impl Failure {
     pub fn new(status: u8, diagnostic: impl Diagnostic + 'static) -> Self {
         Self {
             status,
-            diagnostic: Some(Box::new(diagnostic)),
+            diagnostic: Box::new(diagnostic),
         }
     }
 
@@ -36,18 +35,9 @@ impl Failure {
         )
     }
 
-    pub fn silenced(self) -> Self {
-        Self {
-            diagnostic: None,
-            ..self
-        }
-    }
-
     /// Writes the message to standard error. Lines are not wrapped, so that logs can be searched.
     pub fn report(&self) {
-        let Some(diagnostic) = self.diagnostic.as_deref() else {
-            return;
-        };
+        let diagnostic = &*self.diagnostic;
         let has_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
         let mut theme = if has_colour {
             GraphicalTheme::unicode()

@@ -19,13 +19,34 @@ use pathline_case::{Case, Existing, MeshInfo, Options, Study};
 use arguments::{Arguments, CaseArguments, Command, WorkArguments};
 use failure::Failure;
 use init::Example;
+use launcher::Ranks;
 use terminal::Watcher;
 
 /// The case file of a directory.
 const CASE_FILE: &str = "case.toml";
 
 fn main() -> ExitCode {
-    match execute(Arguments::parse().command).and_then(|text| terminal::print(&text)) {
+    let command = Arguments::try_parse().map(|arguments| arguments.command);
+    let solves = matches!(command, Ok(Command::Run { .. } | Command::Converge { .. }));
+    // Under a launcher, whatever is not a solve is the first rank's alone to do and to tell.
+    if !solves && !launcher::is_first() {
+        return ExitCode::SUCCESS;
+    }
+    let command = command.unwrap_or_else(|usage| usage.exit());
+    match if solves {
+        Ranks::join()
+    } else {
+        Ok(Ranks::alone())
+    } {
+        Ok(ranks) => conclude(execute(command, &ranks)),
+        // A launcher would kill the first rank, before it has said why, if another failed sooner.
+        Err(_) if !launcher::is_first() => ExitCode::SUCCESS,
+        Err(failure) => conclude(Err(failure)),
+    }
+}
+
+fn conclude(result: Result<String, Failure>) -> ExitCode {
+    match result.and_then(|text| terminal::print(&text)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             failure.report();
@@ -35,21 +56,21 @@ fn main() -> ExitCode {
 }
 
 /// Carries out the command, and returns what it prints.
-fn execute(command: Command) -> Result<String, Failure> {
+fn execute(command: Command, ranks: &Ranks) -> Result<String, Failure> {
     match command {
         Command::Run {
             case,
             work,
-            resume: true,
-            ..
-        } => run(&case, &work, Existing::Resume),
-        Command::Run {
-            case,
-            work,
-            force: true,
-            ..
-        } => run(&case, &work, Existing::Replace),
-        Command::Run { case, work, .. } => run(&case, &work, Existing::ReplaceFinished),
+            resume,
+            force,
+        } => {
+            let existing = match (resume, force) {
+                (true, _) => Existing::Resume,
+                (_, true) => Existing::Replace,
+                _ => Existing::ReplaceFinished,
+            };
+            run(&case, &work, existing, ranks)
+        }
         Command::Check { case } => {
             let found = load(&case)?.check()?;
             Ok(if case.json {
@@ -69,6 +90,7 @@ fn execute(command: Command) -> Result<String, Failure> {
                 &case,
                 &work,
                 step_power.map_or(study, |power| study.step_power(power)),
+                ranks,
             )
         }
         Command::Mesh { file, json } => {
@@ -95,11 +117,17 @@ fn execute(command: Command) -> Result<String, Failure> {
     }
 }
 
-fn run(case: &CaseArguments, work: &WorkArguments, existing: Existing) -> Result<String, Failure> {
-    let options = options(work)?.existing(existing);
+fn run(
+    case: &CaseArguments,
+    work: &WorkArguments,
+    existing: Existing,
+    ranks: &Ranks,
+) -> Result<String, Failure> {
+    let options = options(work, ranks).existing(existing);
     let mut watcher = Watcher::new(work.quiet);
     let advice = "a checkpoint is written; continue with --resume";
-    let outcome = load(case)?
+    let outcome = ranks
+        .agree(load(case))?
         .run(&options, &mut watcher)
         .map_err(|e| watcher.failure(e, advice))?;
     Ok(result(
@@ -110,10 +138,17 @@ fn run(case: &CaseArguments, work: &WorkArguments, existing: Existing) -> Result
     ))
 }
 
-fn converge(case: &CaseArguments, work: &WorkArguments, study: Study) -> Result<String, Failure> {
-    let options = options(work)?;
+fn converge(
+    case: &CaseArguments,
+    work: &WorkArguments,
+    study: Study,
+    ranks: &Ranks,
+) -> Result<String, Failure> {
+    let options = options(work, ranks);
     let mut watcher = Watcher::new(work.quiet);
-    let found = load(case)?.converge(&study, &options, &mut watcher);
+    let found = ranks
+        .agree(load(case))?
+        .converge(&study, &options, &mut watcher);
     let found = found.map_err(|e| watcher.failure(e, "a study keeps no checkpoints"))?;
     Ok(result(case, work, &found, text::convergence(&found)))
 }
@@ -141,14 +176,13 @@ fn load(case: &CaseArguments) -> Result<Case, Failure> {
     Ok(Case::load(path, &overrides)?)
 }
 
-fn options(work: &WorkArguments) -> Result<Options, Failure> {
-    launcher::refuse_several_ranks()?;
-    let mut options = Options::with_files();
+fn options(work: &WorkArguments, ranks: &Ranks) -> Options {
+    let mut options = ranks.options();
     if let Some(directory) = &work.output {
         options = options.directory(directory);
     }
     if let Some(threads) = work.threads {
         options = options.threads(threads);
     }
-    Ok(options)
+    options
 }

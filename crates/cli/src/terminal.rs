@@ -1,4 +1,5 @@
-//! Standard output and standard error: results, remarks and the progress bar.
+//! Standard output and standard error: results, remarks and the progress bar. Of several ranks,
+//! which all come to the same results and errors, only the first writes.
 
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
@@ -9,10 +10,14 @@ use pathline_case::{Error, Observer, Progress};
 use pathline_report::number;
 
 use crate::failure::Failure;
+use crate::launcher;
 use crate::signals::Signals;
 
 /// Writes a result to standard output. A reader that has left, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<(), Failure> {
+    if !launcher::is_first() {
+        return Ok(());
+    }
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
@@ -24,7 +29,9 @@ pub fn print(text: &str) -> Result<(), Failure> {
 
 /// Writes a line to standard error. A run must not end because its log cannot be written.
 pub fn say(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    if launcher::is_first() {
+        let _ = writeln!(io::stderr(), "{line}");
+    }
 }
 
 /// Shows a run's progress and remarks, and passes signals on to it.
@@ -39,7 +46,7 @@ impl Watcher {
     pub fn new(quiet: bool) -> Self {
         let (bar, signals) = (ProgressBar::hidden(), Signals::install());
         Self {
-            quiet,
+            quiet: quiet || !launcher::is_first(),
             bar,
             drawn: Instant::now(),
             signals,

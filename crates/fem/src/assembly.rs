@@ -2,7 +2,7 @@
 
 use crate::blocks::Table;
 use crate::element::rule;
-use crate::{Element, Space};
+use crate::{CellLoads, Element, Space};
 use pathline_mesh::CellId;
 use pathline_simd::LANES;
 use pathline_solvers::Matrix;
@@ -48,17 +48,28 @@ impl<const D: usize> Space<D> {
         let first = self.cells().next().map_or(0, |cell| cell.index());
         let (mut starts, mut indices) = (vec![0], Vec::new());
         let mut last_row = vec![u32::MAX; columns.node_count()];
-        for node in 0..self.node_count() {
-            for (row, lane) in self.blocks.uses(node) {
-                for &column in columns.cell_nodes(CellId::new(first + row / n * LANES + lane)) {
-                    if std::mem::replace(&mut last_row[column as usize], node as u32) != node as u32
-                    {
-                        indices.push(column);
-                    }
+        for run in (0..self.node_count()).step_by(CellLoads::RUN) {
+            let mut uses = self.blocks.uses(run).to_vec();
+            uses.sort_unstable_by_key(|used| used.node);
+            let mut uses = uses.into_iter().peekable();
+            for node in run..self.node_count().min(run + CellLoads::RUN) {
+                while let Some(used) = uses.next_if(|used| run + usize::from(used.node) == node) {
+                    let cell = first + used.row as usize / n * LANES + usize::from(used.lane);
+                    let is_new = |&column: &u32| {
+                        std::mem::replace(&mut last_row[column as usize], node as u32)
+                            != node as u32
+                    };
+                    indices.extend(
+                        columns
+                            .cell_nodes(CellId::new(cell))
+                            .iter()
+                            .copied()
+                            .filter(is_new),
+                    );
                 }
+                indices[starts[node]..].sort_unstable();
+                starts.push(indices.len());
             }
-            indices[starts[node]..].sort_unstable();
-            starts.push(indices.len());
         }
         indices.shrink_to_fit();
         (starts, indices)

@@ -1,8 +1,9 @@
 //! Cells in blocks of eight, one to a SIMD lane, and the pieces that block kernels are made of.
 
 use crate::element::{MAX_NODES, rule};
-use crate::{Element, Space, fold_chunks};
+use crate::{CellLoads, Element, Space};
 use pathline_mesh::{CellId, Mesh};
+use pathline_parallel::fold_chunks;
 use pathline_simd::{Isa, Kernel, LANES, Lanes, Row};
 use std::array::from_fn;
 use std::ops::Range;
@@ -12,10 +13,20 @@ pub(crate) struct Blocks<const D: usize> {
     pub frames: Vec<Frame<D>>,
     /// For each block and local node, the node in each lane.
     nodes: Vec<[u32; LANES]>,
-    /// Where each node's run of `uses` starts.
+    /// Where the `uses` of each run of [`CellLoads::RUN`] nodes start.
     starts: Vec<u32>,
-    /// Indices into the flattened `nodes`, in the order of the cells.
-    uses: Vec<u32>,
+    /// Within a run, in the order of the cells. One flat loop over them has no branch to mispredict.
+    uses: Vec<Use>,
+}
+
+/// A node of a cell.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Use {
+    /// The block times the nodes of a cell, plus the local node.
+    pub row: u32,
+    pub lane: u8,
+    /// The node, counted from the start of its run.
+    pub node: u16,
 }
 
 /// The geometry of a block.
@@ -61,19 +72,24 @@ impl<const D: usize> Blocks<D> {
         };
 
         let own = &cell_nodes[..cells.len() * n];
-        let mut starts = vec![0; node_count + 1];
+        let runs = node_count.div_ceil(CellLoads::RUN);
+        let mut starts = vec![0; runs + 1];
         for &node in own {
-            starts[node as usize + 1] += 1;
+            starts[node as usize / CellLoads::RUN + 1] += 1;
         }
-        for node in 0..node_count {
-            starts[node + 1] += starts[node];
+        for run in 0..runs {
+            starts[run + 1] += starts[run];
         }
-        let (mut uses, mut next) = (vec![0; own.len()], starts.clone());
+        let (mut uses, mut next) = (vec![Use::default(); own.len()], starts.clone());
         for (cell, nodes) in own.chunks_exact(n).enumerate() {
             for (i, &node) in nodes.iter().enumerate() {
-                uses[next[node as usize] as usize] =
-                    ((cell / LANES * n + i) * LANES + cell % LANES) as u32;
-                next[node as usize] += 1;
+                let next = &mut next[node as usize / CellLoads::RUN];
+                uses[*next as usize] = Use {
+                    row: (cell / LANES * n + i) as u32,
+                    lane: (cell % LANES) as u8,
+                    node: (node as usize % CellLoads::RUN) as u16,
+                };
+                *next += 1;
             }
         }
         Self {
@@ -84,12 +100,11 @@ impl<const D: usize> Blocks<D> {
         }
     }
 
-    /// The places where a node is used: a row (block × nodes of a cell + local node) and a lane.
+    /// The places where the nodes of the run that starts at `first` are used.
     #[inline]
-    pub fn uses(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
-        let uses = &self.uses[self.starts[node] as usize..self.starts[node + 1] as usize];
-        uses.iter()
-            .map(|&slot| (slot as usize / LANES, slot as usize % LANES))
+    pub fn uses(&self, first: usize) -> &[Use] {
+        let run = first / CellLoads::RUN;
+        &self.uses[self.starts[run] as usize..self.starts[run + 1] as usize]
     }
 }
 

@@ -1,6 +1,7 @@
 //! Load vectors, first cell by cell and then node by node.
 
 use crate::Space;
+use pathline_parallel::for_chunks;
 use pathline_simd::{LANES, Row};
 
 /// Each cell's integrals of a field against its basis functions.
@@ -12,6 +13,9 @@ pub struct CellLoads {
 }
 
 impl CellLoads {
+    /// The nodes that [`CellLoads::gather`] does at once.
+    pub const RUN: usize = 512;
+
     /// Zeros for a field of `components` components on this rank's cells.
     pub fn new<const D: usize>(space: &Space<D>, components: usize) -> Self {
         let nodes = space.element().node_count();
@@ -43,28 +47,34 @@ impl CellLoads {
         &mut self.rows
     }
 
-    /// The integral against a node's basis function: the sum over the cells that have the node.
+    /// Sets `out` to the integrals against the basis functions of a run of nodes, which are sums over
+    /// the cells that have them. `first` is a multiple of [`CellLoads::RUN`].
     ///
     /// # Panics
-    /// If `C` is not the number of components.
-    #[inline]
-    pub fn at<const D: usize, const C: usize>(&self, space: &Space<D>, node: usize) -> [f64; C] {
-        assert_eq!(C, self.components);
+    /// If `C` is not the number of components, or `out` is not such a run.
+    pub fn gather<const D: usize, const C: usize>(
+        &self,
+        space: &Space<D>,
+        first: usize,
+        out: &mut [[f64; C]],
+    ) {
+        assert!(C == self.components && first.is_multiple_of(Self::RUN) && out.len() <= Self::RUN);
         let rows = self.rows.as_chunks::<C>().0;
-        let mut sum = [0.0; C];
-        for (row, lane) in space.blocks.uses(node) {
-            let row = &rows[row];
+        out.fill([0.0; C]);
+        for used in space.blocks.uses(first) {
+            let (sum, row) = (&mut out[usize::from(used.node)], &rows[used.row as usize]);
             for c in 0..C {
-                sum[c] += row[c][lane];
+                sum[c] += row[c][usize::from(used.lane) % LANES];
             }
         }
-        sum
     }
 
-    /// [`CellLoads::at`] for every node.
+    /// The integrals against the basis functions of all nodes.
     pub fn to_vector<const D: usize, const C: usize>(&self, space: &Space<D>) -> Vec<[f64; C]> {
-        (0..space.node_count())
-            .map(|node| self.at(space, node))
-            .collect()
+        let mut vector = vec![[0.0; C]; space.node_count()];
+        for_chunks(&mut vector, Self::RUN, |first, run| {
+            self.gather(space, first, run)
+        });
+        vector
     }
 }

@@ -1,8 +1,9 @@
 //! Fields evaluated again and again at the same points.
 
 use crate::blocks::cell_in;
-use crate::{Field, Sampler, Space, fold_chunks};
+use crate::{Field, Sampler, Space};
 use pathline_mesh::CellId;
+use pathline_parallel::for_chunks;
 use pathline_simd::LANES;
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -194,6 +195,6 @@ impl<const D: usize> PointSamples<D> {
                 *out = from_fn(|c| components[c][i]);
             }
         };
-        fold_chunks(out, BATCH_POINTS, leaf, |(), ()| ());
+        for_chunks(out, BATCH_POINTS, leaf);
     }
 }

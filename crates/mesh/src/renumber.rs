@@ -66,20 +66,25 @@ impl<const D: usize> Mesh<D> {
 
     /// The cells in the order in which a Hilbert curve meets their centroids.
     ///
-    /// The curve fills a cube on the longest side of the bounding box. Each other side is stretched,
-    /// by √2 at most, to that side over a power of two: a long domain is then a row of whole blocks,
-    /// which the curve visits from one end to the other.
+    /// The bounding box is cut across its longest side into a row of blocks, about as long as they are
+    /// wide. The curve fills each in turn, so it runs through a long domain from end to end.
     pub(crate) fn hilbert_order(&self) -> Vec<CellId> {
         let bits = 63 / D as u32;
         let (min, max) = self.bounds();
-        let extent = sub(max, min);
-        let longest = extent.into_iter().fold(0.0, f64::max);
-        let steps = extent.map(|side| (f64::from(bits) + (side / longest).log2().round()).exp2());
+        let mut block = sub(max, min);
+        let mut axes: [usize; D] = from_fn(|i| i);
+        axes.sort_by(|&a, &b| block[b].total_cmp(&block[a]));
+        let (long, wide) = (axes[0], block[axes[1]]);
+        block[long] /= (block[long] / wide).round();
+        // A thin domain is a layer of the cube, and not stretched to fill it.
+        let side =
+            from_fn::<f64, D, _>(|i| block[i] * (wide / block[i]).log2().round().max(0.0).exp2());
         let key = |cell| {
             let x = sub(self.simplex(cell).centroid(), min);
-            hilbert_index::<D>(
-                from_fn(|i| (x[i] / extent[i] * steps[i]).min(steps[i] - 1.0) as u32),
-                bits,
+            let on_grid = axes.map(|i| ((x[i] / side[i]).fract() * f64::from(bits).exp2()) as u32);
+            (
+                (x[long] / side[long]) as u64,
+                hilbert_index::<D>(on_grid, bits),
             )
         };
         let mut keyed: Vec<_> = self.cells().map(|cell| (key(cell), cell)).collect();

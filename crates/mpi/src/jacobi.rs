@@ -1,7 +1,8 @@
 //! Systems close to a mass matrix, which need no coarse level: conjugate gradients on the ranks'
 //! unsummed matrices, with all columns in one pass and one exchange in an iteration.
 
-use pathline_fem::{Sharing, fold_chunks};
+use pathline_fem::Sharing;
+use pathline_parallel::fold_chunks;
 use pathline_solvers::{ConjugateGradients, Matrix, Operator, SolveError, Solver, multiply};
 use std::sync::Arc;
 

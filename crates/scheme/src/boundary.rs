@@ -1,5 +1,6 @@
 //! Boundary conditions, facet by facet and node by node.
 
+use crate::backflow::Backflow;
 use crate::{Condition, Problem, SetupError};
 use pathline_characteristics::Exterior;
 use pathline_fem::{Field, PointSamples, Space};
@@ -59,11 +60,11 @@ impl<const D: usize> Sides<D> {
         })
     }
 
-    /// Whether the pressure is given anywhere.
-    pub fn any_open(&self) -> bool {
-        self.facets
-            .iter()
-            .any(|&(_, index)| matches!(self.conditions[index], Condition::Pressure(_)))
+    /// The facets on which the pressure is given, with the numbers of their conditions.
+    pub fn open(&self) -> impl Iterator<Item = (Facet, usize)> {
+        let is_open =
+            |&(_, index): &(Facet, usize)| matches!(self.conditions[index], Condition::Pressure(_));
+        self.facets.iter().copied().filter(is_open)
     }
 
     /// Each facet, with the components of the velocity that it fixes.
@@ -143,8 +144,12 @@ impl<const D: usize> Sides<D> {
     }
 
     /// The velocity beyond the boundary at a time.
-    pub fn beyond(&self, time: f64) -> Beyond<'_, D> {
-        Beyond { sides: self, time }
+    pub fn beyond<'a>(&'a self, time: f64, backflow: &'a Backflow<D>) -> Beyond<'a, D> {
+        Beyond {
+            sides: self,
+            backflow,
+            time,
+        }
     }
 }
 
@@ -214,6 +219,7 @@ impl<const D: usize, const C: usize> Data<D, C> {
 /// What flows in: a given velocity continues past its boundary, and elsewhere the flow keeps its value.
 pub(crate) struct Beyond<'a, const D: usize> {
     sides: &'a Sides<D>,
+    backflow: &'a Backflow<D>,
     time: f64,
 }
 
@@ -233,5 +239,9 @@ impl<const D: usize> Exterior<D> for Beyond<'_, D> {
             Condition::Pressure(_) | Condition::Slip => return false,
         }
         true
+    }
+
+    fn kept_share(&self, facet: Facet) -> f64 {
+        self.backflow.share(facet)
     }
 }

@@ -27,6 +27,7 @@ pub struct ErrorNorms {
 impl<const D: usize> Errors<D> {
     /// The components of `exact` are the velocity, its gradient (∂u_c/∂x_d at `D + c D + d`) and
     /// the pressure. Nothing is recorded yet.
+    #[inline(never)]
     pub fn new(flow: &Flow<D>, exact: Arc<dyn Field<D>>) -> Result<Self, SetupError> {
         SetupError::unless_components("the exact flow", Some(&exact), D + D * D + 1)?;
         let norms = Norms::new(
@@ -41,6 +42,7 @@ impl<const D: usize> Errors<D> {
     }
 
     /// Collective. Takes in the flow's newest level; call it at the start and after each step.
+    #[inline(never)]
     pub fn record(&mut self, flow: &Flow<D>) {
         let centered = flow.operators.mean_weights.is_some();
         let now = self

@@ -1,9 +1,10 @@
 //! A flow that advances in time.
 
 use crate::level::Level;
-use crate::operators::{Operators, Stepper};
+use crate::operators::Operators;
 use crate::profile::Stage;
-use crate::{Parts, Problem, Profile, Settings, SetupError, Start, StepError};
+use crate::systems::Stepper;
+use crate::{Parts, Problem, Profile, Settings, SetupError, Splitting, Start, StepError};
 use pathline_fem::{PointSamples, Space, Strain};
 use std::slice;
 use std::sync::Arc;
@@ -23,6 +24,7 @@ pub struct Flow<const D: usize> {
 
 impl<const D: usize> Flow<D> {
     /// Assembles and factors, and makes the level at t = 0.
+    #[inline(never)]
     pub fn new(
         problem: &Problem<D>,
         settings: &Settings,
@@ -53,12 +55,18 @@ impl<const D: usize> Flow<D> {
     }
 
     pub(crate) fn at_level(
-        operators: Operators<D>,
+        mut operators: Operators<D>,
         settings: &Settings,
         level: Level<D>,
     ) -> Result<Self, SetupError> {
+        let systems = operators.systems();
+        let (projection, stepper) = systems.both(
+            || (settings.splitting == Splitting::GuermondMinev).then(|| systems.projection()),
+            || systems.stepper(settings.step, settings.time_order, None),
+        );
+        operators.projection = projection.transpose()?;
         Ok(Self {
-            stepper: operators.stepper(settings.step, settings.time_order, None)?,
+            stepper: stepper?,
             levels: vec![level; settings.time_order.max(2)],
             steps: 0,
             spare: operators.rest(),
@@ -67,6 +75,7 @@ impl<const D: usize> Flow<D> {
     }
 
     /// Takes one step. After a failure the flow is as it was.
+    #[inline(never)]
     pub fn step(&mut self) -> Result<(), StepError> {
         let time = (self.steps + 1) as f64 * self.stepper.step;
         if self.steps + 1 < self.stepper.difference.order() {
@@ -88,6 +97,7 @@ impl<const D: usize> Flow<D> {
         let first_order = |operators: &mut Operators<D>, step: f64| {
             operators.profile.begin();
             let stepper = operators
+                .systems()
                 .stepper(step, 1, Some(2))
                 .map_err(StepError::in_stage("start"));
             operators.profile.end(Stage::Start);
@@ -153,6 +163,7 @@ impl<const D: usize> Flow<D> {
     }
 
     /// Collective. |ũⁿ − ũⁿ⁻¹| / (Δt |ũⁿ|) in the L² norm, or zero if nothing changed.
+    #[inline(never)]
     pub fn relative_change(&mut self) -> f64 {
         let scratch = &mut self.operators.scratch;
         for ((change, now), before) in scratch

@@ -8,7 +8,7 @@
 //!
 //! Invariant: there is one time step, for both dimensions and for any number of ranks. After the
 //! start it allocates nothing, and every number of threads gives the same bits. Step inside
-//! `rayon::ThreadPool::install` or `rayon::scope`, which saves a hand-over at each parallel loop.
+//! [`pathline_parallel::Pool::run`], which saves waking threads at each parallel loop.
 //!
 //! ```
 //! use pathline_mesh::Mesh;
@@ -28,12 +28,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod backflow;
 mod boundary;
 mod constrained;
 mod error;
 mod errors;
 mod flow;
 mod gauges;
+mod instances;
 mod level;
 mod operators;
 mod parts;
@@ -43,6 +45,7 @@ mod settings;
 mod state;
 mod step;
 mod stokes;
+mod systems;
 mod vectors;
 
 pub use error::{SetupError, StepError};

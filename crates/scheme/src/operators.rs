@@ -1,13 +1,14 @@
 //! Everything that a time step needs, built once.
 
+use crate::backflow::Backflow;
 use crate::boundary::{Data, Sides};
-use crate::constrained::{Blueprint, Constrained};
+use crate::constrained::Constrained;
 use crate::level::Level;
-use crate::step::BackwardDifference;
-use crate::{Equation, Parts, Problem, Profile, Settings, SetupError, Splitting};
+use crate::systems::Systems;
+use crate::{Equation, Parts, Problem, Profile, Settings, SetupError};
 use pathline_characteristics::{Composite, Exact, Integration};
 use pathline_fem::{Calculus, CellLoads, Convection, PointSamples, Source, Space, Strain};
-use pathline_solvers::{Kind, Matrix, SolveError};
+use pathline_solvers::Matrix;
 use std::sync::Arc;
 
 /// The operators and data that do not depend on the step length, and the step's work space.
@@ -19,6 +20,7 @@ pub(crate) struct Operators<const D: usize> {
     pub measure: f64,
 
     pub sides: Sides<D>,
+    pub backflow: Backflow<D>,
     pub velocity_data: Data<D, D>,
     pub pressure_data: Data<D, 1>,
     /// Without an open boundary, the integral of each pressure basis function.
@@ -55,14 +57,6 @@ pub(crate) struct Scratch<const D: usize> {
     pub velocity_rhs: Vec<[f64; D]>,
     pub pressure_rhs: Vec<[f64; 1]>,
     pub extrapolated: Vec<[f64; D]>,
-}
-
-/// The two systems that depend on the step length.
-pub(crate) struct Stepper<const D: usize> {
-    pub step: f64,
-    pub difference: &'static BackwardDifference,
-    pub momentum: Constrained<D>,
-    pub pressure: Constrained<1>,
 }
 
 impl<const D: usize> Operators<D> {
@@ -115,22 +109,13 @@ impl<const D: usize> Operators<D> {
             };
             parts.stabilization.matrix(&pressure, &delta).into_csr()
         });
-        let projection = (settings.splitting == Splitting::GuermondMinev).then(|| {
-            let blueprint = Blueprint {
-                space: &velocity,
-                parts,
-                fixed: velocity_data.fixed(),
-                kind: Kind::Mass,
-                solves: None,
-            };
-            Constrained::new(velocity.helmholtz(1.0, 0.0), blueprint)
-        });
+        let is_closed = sides.open().next().is_none();
         Ok(Self {
             parts: parts.clone(),
             viscosity: problem.viscosity,
             measure,
             pressure_data: sides.pressure_data(&pressure),
-            mean_weights: (!sides.any_open()).then(|| pressure.node_weights()),
+            mean_weights: is_closed.then(|| pressure.node_weights()),
             wind_correction: settings.wind_correction.unwrap_or(settings.time_order > 1)
                 && !matches!(wind, Wind::Calm(_)),
             convection: Convection::new(velocity.clone()),
@@ -139,7 +124,8 @@ impl<const D: usize> Operators<D> {
                 .force
                 .clone()
                 .map(|force| Source::new(velocity.clone(), force)),
-            projection: projection.transpose()?,
+            projection: None,
+            backflow: Backflow::new(&velocity, sides.open()),
             scratch: Scratch {
                 velocity_loads: CellLoads::new(&velocity, D),
                 pressure_loads: CellLoads::new(&pressure, 1),
@@ -159,83 +145,19 @@ impl<const D: usize> Operators<D> {
         })
     }
 
-    /// Collective. The systems for steps of one length and order, of which `solves` may say how few
-    /// there will be.
-    pub fn stepper(
-        &self,
-        step: f64,
-        order: usize,
-        solves: Option<usize>,
-    ) -> Result<Stepper<D>, SolveError> {
-        let difference = BackwardDifference::of_order(order);
-        let (rate, parts) = (difference.leading / step, &self.parts);
-        let (space, fixed) = (&*self.velocity_space, self.velocity_data.fixed());
-        let momentum = space.helmholtz(rate, self.viscosity);
-        let momentum = Constrained::new(
-            momentum,
-            Blueprint {
-                space,
-                parts,
-                fixed,
-                kind: Kind::Helmholtz,
-                solves,
-            },
-        )?;
-
-        // Between walls the increment is known up to a constant, which the first node settles.
-        let space = &*self.pressure_space;
-        let pinned = space.sharing().local(0);
-        let fixed = if self.mean_weights.is_some() {
-            pinned.as_slice()
-        } else {
-            self.pressure_data.fixed()
-        };
-        let pressure = self.stabilized(space.helmholtz(0.0, 1.0), rate);
-        let pressure = Constrained::new(
-            pressure,
-            Blueprint {
-                space,
-                parts,
-                fixed,
-                kind: Kind::Poisson,
-                solves,
-            },
-        )?;
-        Ok(Stepper {
-            step,
-            difference,
-            momentum,
-            pressure,
-        })
-    }
-
-    /// `matrix` + `factor` δ s.
-    pub fn stabilized(&self, matrix: Matrix, factor: f64) -> Matrix {
-        let Some(stabilization) = &self.stabilization else {
-            return matrix;
-        };
-        // Unlike `sprs`'s sum, this keeps entries that cancel, so that the pattern stays symmetric.
-        let room = matrix.nnz().max(stabilization.nnz());
-        let (mut starts, mut indices, mut data) =
-            (vec![0], Vec::with_capacity(room), Vec::with_capacity(room));
-        for (row, added) in matrix.outer_iterator().zip(stabilization.outer_iterator()) {
-            let (mut row, mut added) = (row.iter().peekable(), added.iter().peekable());
-            while let Some(column) = [row.peek(), added.peek()]
-                .into_iter()
-                .flatten()
-                .map(|entry| entry.0)
-                .min()
-            {
-                let [a, b] = [&mut row, &mut added].map(|row| {
-                    row.next_if(|entry| entry.0 == column)
-                        .map_or(0.0, |entry| *entry.1)
-                });
-                indices.push(column as u32);
-                data.push(a + factor * b);
-            }
-            starts.push(indices.len());
+    pub fn systems(&self) -> Systems<'_, D> {
+        Systems {
+            parts: &self.parts,
+            viscosity: self.viscosity,
+            velocity_space: &self.velocity_space,
+            pressure_space: &self.pressure_space,
+            velocity_fixed: self.velocity_data.fixed(),
+            pressure_fixed: self
+                .mean_weights
+                .is_none()
+                .then(|| self.pressure_data.fixed()),
+            stabilization: self.stabilization.as_ref(),
         }
-        Matrix::new(matrix.shape(), starts, indices, data)
     }
 
     pub fn rest(&self) -> Level<D> {

@@ -74,6 +74,7 @@ impl<const D: usize> Flow<D> {
     /// As [`Flow::new`], but from a state, which every rank is given whole. On as many ranks as
     /// before, the steps that follow have the same bits as if the flow had never been stored. Forces
     /// are known again after the next step.
+    #[inline(never)]
     pub fn resume(
         problem: &Problem<D>,
         settings: &Settings,

@@ -8,16 +8,17 @@
 
 use crate::StepError;
 use crate::level::Level;
-use crate::operators::{Operators, Scratch, Stepper, Wind};
+use crate::operators::{Operators, Scratch, Wind};
 use crate::profile::Stage;
+use crate::systems::Stepper;
 use crate::vectors::{add, dot, set, sparse_dot};
 use pathline_characteristics::Term;
-use pathline_fem::fold_chunks;
-use rayon::prelude::*;
+use pathline_fem::CellLoads;
+use pathline_parallel::{fold_chunks, for_chunk_pairs, for_chunks};
 use std::array::from_fn;
 
 /// The nodes in one task.
-const CHUNK: usize = 512;
+const CHUNK: usize = CellLoads::RUN;
 
 /// A backward difference (γ uⁿ⁺¹ − Σ_j c_j u^(n+1−j))/Δt, and the extrapolation of the same order.
 pub(crate) struct BackwardDifference {
@@ -92,7 +93,7 @@ impl<const D: usize> Operators<D> {
         let order = difference.order();
         let extrapolated =
             if order > 1 && (self.wind_correction || matches!(self.wind, Wind::Velocity)) {
-                for_chunks(extrapolated, |first, chunk| {
+                for_chunks(extrapolated, CHUNK, |first, chunk| {
                     chunk.fill([0.0; D]);
                     for (&factor, level) in difference.extrapolation.iter().zip(old) {
                         add(chunk, factor, &level.projected[first..]);
@@ -108,13 +109,16 @@ impl<const D: usize> Operators<D> {
                 samples.sample(if order == 1 { time - step } else { time }, values);
                 values
             }
-            Wind::Velocity => extrapolated,
+            Wind::Velocity => {
+                self.backflow.measure(&self.velocity_space, extrapolated);
+                extrapolated
+            }
         };
         self.strain = self.convection.strain(wind, step);
         self.profile.end(Stage::Wind);
 
         let lag = |j: usize| (j + 1) as f64 * step;
-        let beyond: [_; 3] = from_fn(|j| self.sides.beyond(time - lag(j)));
+        let beyond: [_; 3] = from_fn(|j| self.sides.beyond(time - lag(j), &self.backflow));
         let mut terms = [Term::new(&[], 0.0); 3];
         for (j, &c) in difference.past.iter().enumerate() {
             terms[j] = Term::new(old[j].projected.as_flattened(), lag(j));
@@ -156,10 +160,8 @@ impl<const D: usize> Operators<D> {
             &self.source,
             self.projection.is_some(),
         );
-        for_chunk_pairs(rhs, &mut new.velocity, |first, rhs, guess| {
-            for (node, rhs) in (first..).zip(&mut *rhs) {
-                *rhs = loads.at(space, node);
-            }
+        for_chunk_pairs(rhs, &mut new.velocity, CHUNK, |first, rhs, guess| {
+            loads.gather(space, first, rhs);
             add(
                 rhs,
                 if projects { -1.0 } else { -2.0 },
@@ -218,8 +220,9 @@ impl<const D: usize> Operators<D> {
         );
         let p = old.pressure.as_flattened();
         let fill = |first: usize, rhs: &mut [[f64; 1]]| {
+            loads.gather(space, first, rhs);
             for (node, [rhs]) in (first..).zip(&mut *rhs) {
-                let [mut sum] = loads.at(space, node);
+                let mut sum = *rhs;
                 if let Some(matrix) = stabilization {
                     let entries = matrix.indptr().outer_inds_sz(node);
                     sum += sparse_dot(
@@ -304,28 +307,21 @@ impl<const D: usize> Operators<D> {
         } = new;
         self.calculus.gradient(pressure, loads);
         let space = &*self.velocity_space;
-        let chunks = gradient
-            .par_chunks_mut(CHUNK)
-            .zip(rhs.par_chunks_mut(CHUNK))
-            .zip(correction.par_chunks_mut(CHUNK));
-        chunks
-            .enumerate()
-            .for_each(|(chunk, ((gradient, rhs), guess))| {
-                let first = chunk * CHUNK;
-                for (node, gradient) in (first..).zip(&mut *gradient) {
-                    *gradient = loads.at(space, node);
-                }
-                set(rhs, gradient, &old.gradient[first..], |new, old| {
-                    tau * (old - new)
-                });
+        for_chunk_pairs(gradient, rhs, CHUNK, |first, gradient, rhs| {
+            loads.gather(space, first, gradient);
+            set(rhs, gradient, &old.gradient[first..], |new, old| {
+                tau * (old - new)
+            });
+        });
+        if let Some(mass) = &mut self.projection {
+            for_chunks(correction, CHUNK, |first, guess| {
                 set(
                     guess,
                     &old.projected[first..],
                     &old.velocity[first..],
-                    |projected, velocity| projected - velocity,
-                );
+                    |after, before| after - before,
+                )
             });
-        if let Some(mass) = &mut self.projection {
             self.velocity_data.clear(correction);
             let solved = mass.solve(
                 rhs,
@@ -336,7 +332,7 @@ impl<const D: usize> Operators<D> {
                 Stage::Projection,
                 solved.map_err(StepError::in_stage("projection"))?,
             );
-            for_chunks(correction, |first, chunk| {
+            for_chunks(correction, CHUNK, |first, chunk| {
                 add(chunk, 1.0, &velocity[first..])
             });
         } else {
@@ -345,19 +341,4 @@ impl<const D: usize> Operators<D> {
         self.profile.end(Stage::Projection);
         Ok(())
     }
-}
-
-fn for_chunks<T: Send>(items: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-    fold_chunks(items, CHUNK, work, |(), ()| ());
-}
-
-fn for_chunk_pairs<T: Send>(
-    a: &mut [T],
-    b: &mut [T],
-    work: impl Fn(usize, &mut [T], &mut [T]) + Sync,
-) {
-    let pairs = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK));
-    pairs
-        .enumerate()
-        .for_each(|(chunk, (a, b))| work(chunk * CHUNK, a, b));
 }

@@ -74,7 +74,7 @@ impl<const D: usize> Operators<D> {
             kind: Kind::Poisson,
             solves: Some(200),
         };
-        let weighted_mass = self.stabilized(
+        let weighted_mass = self.systems().stabilized(
             self.pressure_space.helmholtz(1.0 / self.viscosity, 0.0),
             1.0,
         );
@@ -90,7 +90,11 @@ impl<const D: usize> Operators<D> {
             preconditioner: Constrained::new(weighted_mass, for_pressure)?,
             divergence: from_fn(|axis| self.pressure_space.derivative(space, axis)),
         };
-        Ok(saddle.solve(&f, &g, &mut level.velocity, &mut level.pressure)?)
+        // From p = 0 the first velocity is of the size of p*/ν, and the tolerance is relative to that.
+        for _ in 0..2 {
+            saddle.improve(&f, &g, &mut level.velocity, &mut level.pressure)?;
+        }
+        Ok(())
     }
 
     /// The right-hand sides, by a rule of degree 9.
@@ -155,17 +159,18 @@ impl<const D: usize> Operators<D> {
 }
 
 impl<const D: usize> Saddle<'_, D> {
-    /// `u` comes in with its boundary values, and `p` as zero.
-    fn solve(
+    /// `u` comes in with its boundary values, and `p` as a guess.
+    fn improve(
         &mut self,
         f: &[[f64; D]],
         g: &[[f64; 1]],
         u: &mut [[f64; D]],
         p: &mut [[f64; 1]],
     ) -> Result<(), SolveError> {
-        self.viscous.solve(&mut f.to_vec(), u, 0.0)?;
+        let load = self.load(f, p);
+        self.viscous.solve(&mut load.clone(), u, 0.0)?;
         // Measured through the preconditioner, ∇·û is at most as large as the viscous energy.
-        let mut energy = self.inner(f.as_flattened(), u.as_flattened()).abs();
+        let mut energy = self.inner(load.as_flattened(), u.as_flattened()).abs();
         let mut residual = g.to_vec();
         add(&mut residual, -1.0, &self.second_equation(u, p));
         let (mut direction, mut last) = (vec![[0.0]; p.len()], f64::INFINITY);
@@ -175,9 +180,7 @@ impl<const D: usize> Saddle<'_, D> {
             energy = energy.max(square);
             if square <= TOLERANCE * TOLERANCE * energy {
                 // Once more from the whole pressure, so that the errors of the inner solves do not add up.
-                let mut load = self.transposed(p);
-                add(&mut load, 1.0, f);
-                return self.viscous.solve(&mut load, u, 0.0).map(drop);
+                return self.viscous.solve(&mut self.load(f, p), u, 0.0).map(drop);
             }
             add(&mut smoothed, square / last, &direction);
             (direction, last) = (smoothed, square);
@@ -228,6 +231,13 @@ impl<const D: usize> Saddle<'_, D> {
             add(&mut sum, 1.0, &term);
         }
         sum
+    }
+
+    /// f + Bᵀ p.
+    fn load(&self, f: &[[f64; D]], p: &[[f64; 1]]) -> Vec<[f64; D]> {
+        let mut load = self.transposed(p);
+        add(&mut load, 1.0, f);
+        load
     }
 
     /// Bᵀ p.

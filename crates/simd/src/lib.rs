@@ -24,8 +24,10 @@
 mod isa;
 mod lanes;
 mod portable;
+mod prefetch;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use isa::{Isa, Kernel};
 pub use lanes::{LANES, Lanes, Row};
+pub use prefetch::prefetch;

@@ -41,7 +41,6 @@ mod error;
 mod iterative;
 mod method;
 mod ordering;
-mod parallel;
 mod product;
 mod system;
 

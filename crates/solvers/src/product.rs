@@ -2,7 +2,6 @@
 
 use crate::Matrix;
 use crate::arithmetic::vectorized;
-use crate::parallel;
 
 /// The entries in a task, roughly.
 const GRAIN: usize = 16_384;
@@ -35,7 +34,7 @@ fn product<const C: usize>(matrix: &Matrix, x: &[f64], y: &mut [f64]) {
     let (x, y) = (x.as_chunks::<C>().0, y.as_chunks_mut::<C>().0);
     let (starts, indices, values) = (matrix.proper_indptr(), matrix.indices(), matrix.data());
     let grain = (GRAIN * y.len()).div_ceil(matrix.nnz().max(1));
-    parallel::for_pieces(y, grain, &|first, y| {
+    pathline_parallel::for_chunks(y, grain, |first, y| {
         let starts = &starts[first..];
         vectorized(
             #[inline(always)]

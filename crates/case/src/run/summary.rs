@@ -27,6 +27,7 @@ impl<const D: usize> Run<'_, D> {
         record
     }
 
+    /// Collective.
     pub(super) fn summary(&self) -> Summary {
         let (record, flow, mesh) = (self.totals(), &self.flow, &self.model.mesh);
         let nodes =
@@ -40,6 +41,8 @@ impl<const D: usize> Run<'_, D> {
                 velocity_l2_h1: norms.velocity_l2_h1,
                 pressure_l2_l2: norms.pressure_l2_l2,
             });
+        let mut peak = [peak_memory().unwrap_or(0.0)];
+        self.team.max(&mut peak);
         Summary {
             steps: record.steps,
             time: flow.time(),
@@ -59,9 +62,19 @@ impl<const D: usize> Run<'_, D> {
             monitors: Monitor::of_each(&self.history),
             iterations: record.iterations,
             seconds: record.seconds,
+            peak_memory_bytes: (peak[0] > 0.0).then_some(peak[0] as u64),
             threads: rayon::current_num_threads(),
             ranks: self.team.size(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
         }
     }
+}
+
+/// The peak of this process's resident memory in bytes, where the system tells it.
+fn peak_memory() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
 }

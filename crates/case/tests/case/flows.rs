@@ -43,10 +43,13 @@ fn the_monitors_of_poiseuille_flow() {
         assert_close(summary.monitors[name].last, expected, 1e-6);
     }
     let energy = summary.monitors["kinetic_energy"];
-    assert_eq!(
-        (energy.time_of_min, energy.min),
-        (0.0625, outcome.history.column("kinetic_energy").unwrap()[0])
-    );
+    let [times, energies] =
+        ["t", "kinetic_energy"].map(|name| outcome.history.column(name).unwrap());
+    let least = times
+        .into_iter()
+        .zip(energies)
+        .min_by(|a, b| a.1.total_cmp(&b.1));
+    assert_eq!(Some((energy.time_of_min, energy.min)), least);
     for row in outcome.lines[0].samples.rows() {
         assert!(
             (row[2] - 4.0 * row[1] * (1.0 - row[1])).abs() < 1e-6,

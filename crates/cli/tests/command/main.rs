@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod long_runs;
+#[cfg(feature = "mpi")]
+mod ranks;
 
 use std::fs;
 use std::path::PathBuf;
@@ -138,6 +140,7 @@ fn a_failed_run_has_status_1() {
 }
 
 #[test]
+#[cfg(not(feature = "mpi"))]
 fn several_ranks_without_mpi_are_refused() {
     let desk = Desk::with("paper");
     let launched = |variable, count| {
@@ -151,6 +154,64 @@ fn several_ranks_without_mpi_are_refused() {
     assert!(!desk.path("case.out").exists());
     assert_ends(&launched("OMPI_COMM_WORLD_SIZE", "1"), 0, "");
     assert_ends(&launched("SLURM_NTASKS", "4"), 0, "");
+}
+
+/// The processor's best instruction set is lowered to each of the others in turn.
+#[test]
+fn every_instruction_set_gives_the_same_errors() {
+    for (example, settings) in [
+        (
+            "paper",
+            "--set time.end=1/16 --set time.step=1/64 --set scheme.time_order=2",
+        ),
+        (
+            "paper",
+            "--set time.end=1/64 --set scheme.velocity_degree=3 --set scheme.pressure_degree=3 --set solver.method=iterative",
+        ),
+        (
+            "cube",
+            "--set time.end=1/16 --set time.step=1/32 --set mesh.box.divisions=[4,4,4]",
+        ),
+    ] {
+        let desk = Desk::with(example);
+        let [best, avx2, portable] = ["avx512", "avx2", "portable"].map(|set| {
+            let mut command = desk.command(&format!(
+                "run case.toml --json --set output.report=false {settings}"
+            ));
+            summary(&command.env("PATHLINE_SIMD", set).output().unwrap())
+        });
+        assert_same_flow(&avx2, &best, 1e-8);
+        assert_same_flow(&portable, &best, 1e-8);
+    }
+}
+
+#[track_caller]
+fn summary(output: &Output) -> Value {
+    assert_ends(output, 0, "");
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+/// Errors must agree relative to themselves, and monitors relative to the greatest of their kind.
+#[track_caller]
+fn assert_same_flow(found: &Value, expected: &Value, tolerance: f64) {
+    let number = |value: &Value| value.as_f64().unwrap();
+    for (name, error) in expected["errors"].as_object().into_iter().flatten() {
+        let difference = number(&found["errors"][name]) / number(error) - 1.0;
+        assert!(difference.abs() < tolerance, "{name}: {difference:e}");
+    }
+    let monitors = expected["monitors"].as_object().unwrap();
+    let kind = |name: &str| name.rsplit('.').next().unwrap()[..4].to_owned();
+    for (name, monitor) in monitors {
+        let alike = monitors.iter().filter(|other| kind(other.0) == kind(name));
+        let scale = alike
+            .flat_map(|(_, other)| ["min", "max"].map(|key| number(&other[key]).abs()))
+            .fold(1e-6, f64::max);
+        for key in ["last", "min", "max"] {
+            let difference =
+                (number(&found["monitors"][name][key]) - number(&monitor[key])) / scale;
+            assert!(difference.abs() < tolerance, "{name}: {difference:e}");
+        }
+    }
 }
 
 #[test]

@@ -8,7 +8,8 @@
 //! as the eight bytes that end there, so it needs no decoding: whatever comes before it serves as
 //! the lowest bits, and rounding allows for that.
 
-use crate::arithmetic::{Arithmetic, prefetch, times, vectorized};
+use crate::arithmetic::{Arithmetic, times, vectorized};
+use pathline_simd::prefetch;
 
 /// The most columns in a panel: their unknowns stay in registers while its rows stream by.
 pub(super) const WIDEST: usize = 8;

@@ -2,7 +2,6 @@
 
 use super::panels::Panels;
 use crate::arithmetic::{Buffer, padded};
-use crate::parallel;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A subtree of the elimination tree, without the subtrees of its children.
@@ -70,7 +69,7 @@ impl Task {
 fn for_children(children: &mut [Task], reversed: bool, visit: impl Fn(&mut Task) + Sync) {
     if let [a, b] = children {
         let (first, second) = if reversed { (b, a) } else { (a, b) };
-        parallel::join(|| visit(first), || visit(second));
+        pathline_parallel::join(|| visit(first), || visit(second));
     } else {
         children.iter_mut().for_each(visit);
     }

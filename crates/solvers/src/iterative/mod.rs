@@ -9,7 +9,6 @@ mod rows;
 mod triangle;
 
 use crate::arithmetic::{Buffer, noise};
-use crate::parallel;
 use crate::{Kind, SolveError, Solver, System, system::columns_of};
 pub(crate) use cg::check_tolerance;
 use multigrid::{Coarse, Settings};
@@ -97,7 +96,7 @@ impl Iteration {
         x: &mut [f64],
         scale: f64,
     ) -> Result<usize, SolveError> {
-        let (size, guess) = parallel::join(|| cg::magnitude(rhs), || cg::magnitude(x));
+        let (size, guess) = pathline_parallel::join(|| cg::magnitude(rhs), || cg::magnitude(x));
         if !(size + guess + scale).is_finite() {
             return Err(SolveError::NotFinite);
         }
@@ -111,7 +110,7 @@ impl Iteration {
         let first = vectors.start::<C>(rhs.as_chunks().0, x.as_chunks().0, unit.recip());
         let iterations = cg::iterate(&mut vectors, first, tolerance, floor)?;
         let (Triangle { place, scales, .. }, solution) = (vectors.triangle, &*vectors.x);
-        parallel::for_pieces(x.as_chunks_mut::<C>().0, 4096, &|first, x| {
+        pathline_parallel::for_chunks(x.as_chunks_mut::<C>().0, 4096, |first, x| {
             for (x, &k) in x.iter_mut().zip(&place[first..]) {
                 *x = std::array::from_fn(|c| solution[k as usize][c] * scales[k as usize] * unit);
             }

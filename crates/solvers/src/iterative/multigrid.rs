@@ -9,7 +9,6 @@ use super::rows::{Rows, entries, galerkin, product, transposed, without_empty_co
 use super::triangle::{DOWN, Triangle, UP};
 use crate::arithmetic::{Buffer, accumulate, vectorized};
 use crate::direct::{Analysis, Factor};
-use crate::parallel;
 use crate::{Matrix, SolveError};
 
 /// The term `W B Wᵀ` of a level.
@@ -78,7 +77,7 @@ impl Coarse {
     /// Finds `e = B Wᵀ r`, and returns `r·W e`.
     pub(super) fn solve<const L: usize>(&mut self, r: &[[f64; L]]) -> f64 {
         let (rhs, solution) = (self.rhs.rows::<L>(), self.solution.rows::<L>());
-        parallel::for_pieces(rhs, 512, &|first, rhs| {
+        pathline_parallel::for_chunks(rhs, 512, |first, rhs| {
             vectorized(
                 #[inline(always)]
                 |math| {

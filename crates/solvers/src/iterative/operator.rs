@@ -2,7 +2,6 @@
 
 use super::cg::{self, Recurrence, Sums};
 use crate::SolveError;
-use crate::parallel;
 
 /// A symmetric positive definite operator with its preconditioner.
 ///
@@ -130,7 +129,7 @@ impl Vectors<'_> {
 impl Recurrence for Vectors<'_> {
     fn turn(&mut self, beta: f64) -> f64 {
         let z = &*self.z;
-        parallel::for_pieces(self.p, CHUNK, &|first, p| {
+        pathline_parallel::for_chunks(self.p, CHUNK, |first, p| {
             p.iter_mut()
                 .zip(&z[first..])
                 .for_each(|(p, z)| *p = z + beta * *p);
@@ -154,7 +153,7 @@ fn step(alpha: f64, x: &mut [f64], r: &mut [f64], p: &[f64], q: &[f64]) -> [f64;
     if x.len() > CHUNK {
         let half = x.len() / 2;
         let ((x0, x1), (r0, r1)) = (x.split_at_mut(half), r.split_at_mut(half));
-        let (a, b) = parallel::join(
+        let (a, b) = pathline_parallel::join(
             || step(alpha, x0, r0, &p[..half], &q[..half]),
             || step(alpha, x1, r1, &p[half..], &q[half..]),
         );

@@ -1,6 +1,7 @@
 //! Sparse rows that are built one by one, and sparse products.
 
-use crate::{Matrix, arithmetic::prefetch, system};
+use crate::{Matrix, system};
+use pathline_simd::prefetch;
 
 /// Sparse rows with values of type `T`, each sorted by column.
 #[derive(Clone)]

@@ -7,7 +7,6 @@
 use super::rows::Rows;
 use crate::arithmetic::{Arithmetic, vectorized};
 use crate::ordering::{Part, inverse};
-use crate::parallel;
 use crate::{Matrix, system};
 
 pub(super) struct Triangle {
@@ -102,7 +101,7 @@ impl Block {
             let (below, last) = order.split_at_mut(own - start);
             last.copy_from_slice(&separator);
             let (first, second) = below.split_at_mut(left.len());
-            let pair = parallel::join(
+            let pair = pathline_parallel::join(
                 || Self::dissect(left, grain, start, first),
                 || Self::dissect(right, grain, middle, second),
             );
@@ -119,7 +118,7 @@ impl Block {
 
     fn fill(&mut self, row: &(impl Fn(usize, &mut Vec<(u32, f64)>) + Sync)) {
         if let Some([left, right]) = self.children.as_deref_mut() {
-            parallel::join(|| left.fill(row), || right.fill(row));
+            pathline_parallel::join(|| left.fill(row), || right.fill(row));
         }
         self.rows = Rows::from_fn(self.rows.len(), |k, entries| {
             row(self.own + k, entries);
@@ -157,9 +156,9 @@ impl Block {
         );
         // Each thread keeps its half, and starts on what it swept last, which is still in cache.
         let (a, b) = if forward || is_root {
-            parallel::join(left, right)
+            pathline_parallel::join(left, right)
         } else {
-            parallel::join(right, left)
+            pathline_parallel::join(right, left)
         };
         if forward {
             own = kernel(self, vectors);

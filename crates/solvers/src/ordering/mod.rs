@@ -6,7 +6,6 @@ mod part;
 mod separator;
 
 use crate::Matrix;
-use crate::parallel;
 pub(crate) use part::Part;
 
 /// Parts of fewer unknowns are not worth a task.
@@ -34,7 +33,7 @@ fn dissect(part: Part, order: &mut [u32]) {
         dissect(left, left_order);
         dissect(right, right_order);
     } else {
-        parallel::join(|| dissect(left, left_order), || dissect(right, right_order));
+        pathline_parallel::join(|| dissect(left, left_order), || dissect(right, right_order));
     }
 }
 
