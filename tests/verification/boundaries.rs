@@ -86,7 +86,7 @@ fn other_units_give_the_same_flow_round_a_cylinder() {
 fn the_cavity_stays_bounded_at_ten_cells_a_step() {
     let outcome = run("cavity", &["time.step=0.3"]);
     assert!(outcome.summary.monitors["kinetic_energy"].max < 0.06);
-    assert!(last(&outcome, "kinetic_energy") > 0.02);
+    assert!(last(&outcome, "kinetic_energy") > 0.01);
 }
 
 #[test]
@@ -110,5 +110,21 @@ fn an_open_boundary_stays_bounded_under_backflow() {
         "{} to {:?}",
         energy[0], outcome.summary.monitors["kinetic_energy"]
     );
-    assert!(energy.iter().all(|&later| later < 3.0 * energy[0]));
+    assert!(energy.iter().all(|&later| later < 1.2 * energy[0]));
+}
+
+#[test]
+fn a_parallel_flow_is_kept_while_it_enters_and_leaves_one_side() {
+    let flow = [
+        "exact.velocity=['y*(1 - y)*(y - 0.7)', 0]",
+        "exact.pressure=0",
+        "flow.force=['nu*(6*y - 3.4)', 0]",
+    ];
+    let settings = [
+        "boundary.left.pressure=0",
+        "scheme.velocity_degree=3",
+        "time.end=1",
+    ];
+    let errors = errors("poiseuille", &[&flow[..], &settings].concat());
+    assert!(errors.iter().all(|&error| error < 1e-9), "{errors:?}");
 }

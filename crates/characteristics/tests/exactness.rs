@@ -182,7 +182,7 @@ fn check_every_wind<const D: usize>(
             x
         }
     };
-    check(&space, size, true, scattered);
+    check(&space, size, false, scattered);
     // Along each kind of edge and face of a regular mesh, by part of a cell and by whole cells.
     for direction in [
         [1.0, 0.0, 0.0],

@@ -72,6 +72,15 @@ impl<const D: usize> Stabilization<D> for BrezziPitkaranta {
 pub struct InteriorPenalty;
 
 impl<const D: usize> Stabilization<D> for InteriorPenalty {
+    /// Near the least velocity errors at small viscosity in `data/sweeps/delta.toml`.
+    fn default_constant(&self, degree: usize) -> f64 {
+        match degree {
+            ..=1 => 0.2,
+            2 => 0.03,
+            _ => 0.01,
+        }
+    }
+
     fn matrix(&self, space: &Space<D>, delta: &dyn Fn(CellId) -> f64) -> Matrix {
         let (mesh, element) = (space.mesh(), space.element());
         let n = element.node_count();

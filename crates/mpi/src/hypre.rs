@@ -78,7 +78,7 @@ unsafe extern "C" {
     fn HYPRE_BoomerAMGSetTol(solver: Handle, tolerance: f64) -> Int;
     fn HYPRE_BoomerAMGSetMaxIter(solver: Handle, count: Int) -> Int;
     fn HYPRE_BoomerAMGSetStrongThreshold(solver: Handle, threshold: f64) -> Int;
-    fn HYPRE_BoomerAMGSetAggNumLevels(solver: Handle, count: Int) -> Int;
+    fn HYPRE_BoomerAMGSetKeepTranspose(solver: Handle, keep: Int) -> Int;
     fn HYPRE_BoomerAMGSetup(solver: Handle, matrix: Handle, rhs: Handle, x: Handle) -> Int;
     fn HYPRE_BoomerAMGSolve(solver: Handle, matrix: Handle, rhs: Handle, x: Handle) -> Int;
     fn HYPRE_BoomerAMGDestroy(solver: Handle) -> Int;
@@ -156,14 +156,9 @@ impl Pcg {
             HYPRE_BoomerAMGCreate(&mut multigrid);
             HYPRE_BoomerAMGSetTol(multigrid, 0.0);
             HYPRE_BoomerAMGSetMaxIter(multigrid, 1);
-            HYPRE_BoomerAMGSetStrongThreshold(
-                multigrid,
-                std::env::var("TH").map_or(0.25, |v| v.parse().unwrap()),
-            );
-            HYPRE_BoomerAMGSetAggNumLevels(
-                multigrid,
-                std::env::var("AGG").map_or(0, |v| v.parse().unwrap()),
-            );
+            // The threshold 1/2 that is usual in 3D takes more iterations on quadratic elements.
+            HYPRE_BoomerAMGSetStrongThreshold(multigrid, 0.25);
+            HYPRE_BoomerAMGSetKeepTranspose(multigrid, 1);
             HYPRE_ParCSRPCGCreate(comm, &mut solver);
             HYPRE_ParCSRPCGSetTol(solver, tolerance);
             HYPRE_ParCSRPCGSetMaxIter(solver, MOST_ITERATIONS);

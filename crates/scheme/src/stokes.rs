@@ -210,6 +210,10 @@ impl<const D: usize> Saddle<'_, D> {
                 weights.as_chunks().0,
             );
         }
+        // The ranks' shares of a shared entry stay large while their sum vanishes; keep the sum alone.
+        let sharing = self.operators.pressure_space.sharing();
+        sharing.combine(residual.as_flattened_mut(), 1, |a, b| a + b);
+        residual[sharing.owned().len()..].fill([0.0]);
         let mut smoothed = vec![[0.0]; residual.len()];
         self.preconditioner
             .solve(&mut residual.to_vec(), &mut smoothed, 0.0)?;

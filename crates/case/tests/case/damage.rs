@@ -94,7 +94,11 @@ fn a_case_file_cut_anywhere() {
 
 #[test]
 fn a_checkpoint_cut_anywhere_is_refused() {
-    for length in (0..32).chain((32..FIXTURE.len()).step_by(37)) {
+    // Without its first eight bytes it is somebody else's file.
+    for length in 0..8 {
+        assert_refused(resume_from(&FIXTURE[..length]), &["checkpoint", "--force"]);
+    }
+    for length in (8..32).chain((32..FIXTURE.len()).step_by(37)) {
         assert_refused(resume_from(&FIXTURE[..length]), &["checkpoint", "damaged"]);
     }
 }

@@ -52,6 +52,7 @@ fn a_run_stopped_after_every_step_ends_as_one_left_alone() {
         let mut summary = run(&case, &resuming(stopped.path()).threads(1)).summary;
         (summary.seconds, summary.threads) =
             (expected.summary.seconds.clone(), expected.summary.threads);
+        summary.peak_memory_bytes = expected.summary.peak_memory_bytes;
         assert_eq!(summary, expected.summary, "{overrides:?}");
         assert!(
             results(stopped.path()) == results(alone.path()),

@@ -80,7 +80,9 @@ fn slip_and_the_variants() {
 #[test]
 fn a_checkpoint_resumes_on_another_number_of_ranks() {
     let desk = Desk::with("cylinder");
-    let until = |end: f64| format!("run case.toml --json --resume --set time.end={end}");
+    let until = |end: f64| {
+        format!("run case.toml --json --resume --set scheme.delta=0.1 --set time.end={end}")
+    };
     let alone = summary(
         &desk
             .command(&format!("{} --output alone.out", until(0.1)))
