@@ -119,7 +119,7 @@ fn cube() -> Study {
 fn cubic() -> Study {
     let meshes = Meshes {
         domain: Domain::SquareBox,
-        sizes: &[8, 12, 16, 24, 32],
+        sizes: &[8, 12, 16, 24],
         end: 0.25,
     };
     let series = |scheme| meshes.series(scheme, |n| n * n * n / 4);

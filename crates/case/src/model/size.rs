@@ -34,6 +34,8 @@ impl Size {
         };
         let factors = match settings.solver.method {
             SolverMethod::Direct => 3.0 * 12.0 * fill,
+            // In 2D the automatic choice is to factor, as long as a factor stays below 500 MB.
+            SolverMethod::Auto if dimension == 2 && fill < 1e8 => 3.0 * 6.0 * fill,
             _ => 0.0,
         };
         let output = &settings.output;
