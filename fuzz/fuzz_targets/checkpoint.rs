@@ -13,7 +13,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     std::fs::write(directory.path().join("checkpoint"), checkpoint).unwrap();
 
     let case = Case::parse("case.toml", CASE, &["time.end=0.75"]).unwrap();
-    let options = Options::with_files().directory(directory.path()).existing(Existing::Resume);
+    let options = Options::with_files()
+        .directory(directory.path())
+        .existing(Existing::Resume);
     match case.run(&options, &mut ()) {
         Ok(outcome) => assert_eq!(outcome.history.rows().len(), 3),
         Err(error) => assert!(!error.to_string().contains(char::is_control)),

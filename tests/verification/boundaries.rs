@@ -128,3 +128,79 @@ fn a_parallel_flow_is_kept_while_it_enters_and_leaves_one_side() {
     let errors = errors("poiseuille", &[&flow[..], &settings].concat());
     assert!(errors.iter().all(|&error| error < 1e-9), "{errors:?}");
 }
+
+#[test]
+fn a_pressure_inlet_is_stable_at_short_steps() {
+    let thin = [
+        "flow.viscosity=1e-3",
+        "time.step=0.02",
+        "time.end=40",
+        "mesh.box.divisions=[12, 4]",
+    ];
+    for equation in ["navier-stokes", "oseen"] {
+        let equation = format!("flow.equation={equation}");
+        let errors = errors("poiseuille", &[&thin[..], &[&equation]].concat());
+        assert!(
+            errors.iter().all(|&error| error < 1e-9),
+            "{equation}: {errors:?}"
+        );
+    }
+    // Away from the walls a pulsating pressure gradient of sin(t)/2 gives u = (1 − cos t)/2.
+    let pulse = [
+        "boundary.left.pressure=1.5*sin(t)",
+        "initial={ velocity = [0, 0], pressure = 0 }",
+        "time.end=20",
+        "output.probes.centre=[1.5, 0.5]",
+    ];
+    let outcome = run(
+        "poiseuille",
+        &[&thin[..], &pulse, &["mesh.refine=1"]].concat(),
+    );
+    let centre = outcome.summary.monitors["centre.velocity_x"];
+    assert!(
+        centre.min > -0.03 && (centre.max - 1.0).abs() < 0.03,
+        "{centre:?}"
+    );
+}
+
+#[test]
+fn an_inlet_that_is_switched_on_does_not_overshoot() {
+    for order in ["scheme.time_order=2", "scheme.time_order=3"] {
+        let jolt = [
+            "boundary.left.velocity=['4*y*(1 - y)', 0]",
+            "initial={ velocity = [0, 0], pressure = 0 }",
+            "time.step=0.01",
+            "time.end=0.2",
+            order,
+        ];
+        let outflow = run("poiseuille", &jolt).summary.monitors["right.flux"];
+        assert!(
+            [outflow.min, outflow.max]
+                .iter()
+                .all(|flux| (1.5 * flux - 1.0).abs() < 0.05),
+            "{outflow:?}"
+        );
+    }
+}
+
+#[test]
+fn a_pressure_inlet_just_ahead_of_an_obstacle_stays_bounded() {
+    let outcome = run(
+        "cylinder",
+        &[
+            "boundary.inlet.pressure=0.6",
+            "scheme.time_order=2",
+            "time.step=1/200",
+            "time.end=5",
+            "scheme.velocity_degree=1",
+        ],
+    );
+    // The pressure's work is at most 0.6 × the volume that has come in.
+    let [energy, flux] =
+        ["kinetic_energy", "inlet.flux"].map(|name| outcome.history.column(name).unwrap());
+    let mut work = 0.0;
+    for (energy, flux) in energy.into_iter().zip(flux).skip(1) {
+        work -= 0.6 * flux / 200.0;
+        assert!(energy < 1.1 * work + 1e-4, "{energy} after {work}");
+    }
+}

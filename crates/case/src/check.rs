@@ -4,12 +4,11 @@ use std::path::Path;
 
 use pathline_fem::Space;
 use pathline_mesh::{AnyMesh, Mesh};
-use pathline_report::number;
 use serde::{Serialize, Serializer};
 
-use crate::file::{Choice, Equation, Settings};
+use crate::file::{Choice, Settings};
 use crate::model::{self, AnyModel, Model, Size};
-use crate::{Case, Error, Fault};
+use crate::{Case, Error, Fault, advice};
 
 /// A mesh in figures.
 #[derive(Clone, Debug, Serialize)]
@@ -172,6 +171,7 @@ fn inspect<const D: usize>(settings: &Settings, model: Model<D>) -> Result<Inspe
     let mesh = MeshInfo::new(&model.mesh, model.notes.clone());
     // The side of the square or cube that 2 or 6 cells of mean size would fill.
     let cell_size = ([2.0, 6.0][D - 2] * mesh.measure / mesh.cells as f64).powf(1.0 / D as f64);
+    let viscous = advice::slow_pressure(settings, &model);
     let mut found = Inspection {
         scheme: in_words(settings),
         unknowns: D * nodes(scheme.velocity_degree)? + nodes(scheme.pressure_degree)?,
@@ -186,8 +186,8 @@ fn inspect<const D: usize>(settings: &Settings, model: Model<D>) -> Result<Inspe
     };
     found
         .advice
-        .extend(step_advice(settings, found.cells_per_step));
-    found.advice.extend(early_end(settings));
+        .extend(viscous.or_else(|| advice::step_length(settings, found.cells_per_step)));
+    found.advice.extend(advice::early_end(settings));
     if found.mesh.worst_shape < 0.05 {
         found
             .advice
@@ -204,31 +204,4 @@ pub(crate) fn in_words(Settings { flow, scheme, .. }: &Settings) -> String {
         scheme.time_order,
     );
     format!("{}, P{k}/P{l}, order {order} in time", flow.equation.name())
-}
-
-fn step_advice(settings: &Settings, cells_per_step: f64) -> Option<String> {
-    let one_cell = number(*settings.time.step / cells_per_step);
-    let is_third_order = settings.scheme.time_order == 3;
-    Some(match cells_per_step {
-        _ if settings.flow.equation == Equation::Stokes => return None,
-        0.5.. if is_third_order => format!(
-            "`time_order = 3` needs well under a cell a step, which is a step of {one_cell}"
-        ),
-        3.0.. => format!("the step is long for following a transient; {one_cell} is one cell"),
-        ..0.05 if settings.scheme.time_order > 1 => {
-            format!("stability does not need so short a step; try a longer one, up to {one_cell}")
-        }
-        _ => return None,
-    })
-}
-
-/// Says so if the steps stop short of `time.end`.
-pub(crate) fn early_end(Settings { time, .. }: &Settings) -> Option<String> {
-    let last = time.after(time.steps());
-    (*time.end - last > 1e-6 * *time.step).then(|| {
-        format!(
-            "`time.step` does not divide `time.end`, so the last step ends at t = {}",
-            number(last)
-        )
-    })
 }

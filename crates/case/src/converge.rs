@@ -187,6 +187,8 @@ impl Case {
                 divisions.iter_mut().for_each(|count| *count <<= level)
             }
         }
+        // All levels end where the first does, also if its step does not divide `time.end`.
+        settings.time.end.value = settings.time.after(settings.time.steps());
         settings.time.step.value /= (step_power * level as f64).exp2();
         settings.output.errors = true;
         case

@@ -26,6 +26,7 @@
 //! - A run that is killed at any moment and resumed gives the bits of one left alone.
 //! - Every rank of a team runs the same loop, and all of them end with the same result or error.
 
+mod advice;
 mod case;
 mod check;
 mod converge;

@@ -7,6 +7,13 @@ use crate::carried::{MOST_COMPONENTS, Pass};
 use crate::programs::MOST_TERMS;
 use crate::walk::{Image, Landing, Path, Place, Stop};
 
+use pathline_simd::LANES;
+use std::array::from_fn;
+
+/// Where what is drawn in comes from, in heights of the boundary's cell. The mean of several depths
+/// damps every wave that would otherwise come round again.
+const DEPTHS: [f64; 4] = [0.5, 1.0, 1.5, 2.0];
+
 type Value = [f64; MOST_COMPONENTS];
 
 impl<const D: usize> Pass<'_, D> {
@@ -18,12 +25,11 @@ impl<const D: usize> Pass<'_, D> {
         path: &Path<D>,
         landing: Landing,
         side: Option<(Place, usize)>,
-    ) -> Value {
+    ) -> Result<Value, Stop> {
         let last = path.at(landing.exit.map_or(1.0, |exit| exit.1));
-        let mut share = 1.0;
         if let Some((place, local)) = side {
             let Some(exterior) = self.terms[term].exterior else {
-                return Value::default();
+                return Ok(Value::default());
             };
             let facet = self.region.facet(place.cell, local);
             let mut value = Value::default();
@@ -32,14 +38,70 @@ impl<const D: usize> Pass<'_, D> {
                 if exterior.value(facet, point, &mut value[..self.components])
                     && value.iter().all(|v| v.is_finite())
                 {
-                    return value.map(|value| value * self.terms[term].weight);
+                    return Ok(value.map(|value| value * self.terms[term].weight));
                 }
             }
-            share = exterior.kept_share(facet);
+            let mut offset = Value::default();
+            if let Some(share) = exterior.drawn_in(facet, &mut offset[..self.components]) {
+                let inside = self.value_inside(term, &Path { end: last, ..*path }, place, local)?;
+                return Ok(from_fn(|c| {
+                    share * inside[c] + self.terms[term].weight * offset[c]
+                }));
+            }
         }
-        let xi = self.region.reference(landing.place, path.home, last);
-        self.value(term, landing.place.cell, xi)
-            .map(|value| share * value)
+        Ok(self.value(
+            term,
+            landing.place.cell,
+            self.region.reference(landing.place, path.home, last),
+        ))
+    }
+
+    /// The mean of a term at [`DEPTHS`] from the end of a path, along a facet's inward normal. A field
+    /// that does not vary along the normal has its own value there.
+    fn value_inside(
+        &self,
+        term: usize,
+        path: &Path<D>,
+        place: Place,
+        local: usize,
+    ) -> Result<Value, Stop> {
+        let chart = &self.region.charts[place.cell as usize];
+        let slope: [f64; D] = from_fn(|x| match local {
+            0 => -(0..D).map(|d| chart[d][x]).sum::<f64>(),
+            _ => chart[local - 1][x],
+        });
+        let square: f64 = slope.iter().map(|x| x * x).sum();
+        let mut mean = Value::default();
+        for depth in DEPTHS {
+            let end: [f64; D] = from_fn(|x| path.end[x] + depth * slope[x] / square);
+            // Aimed just beside that point, as from inside the cell, the walk keeps off a wall that it runs along.
+            let aside = |x: usize| 1e-7 * (self.centre(path.home)[x] - path.start[x]);
+            let walked = Path {
+                home: path.home,
+                start: from_fn(|x| path.start[x] + aside(x)),
+                end: from_fn(|x| end[x] + aside(x)),
+            };
+            let landing = self.region.walk(&walked)?;
+            let point = landing
+                .exit
+                .map_or(end, |(_, fraction)| walked.at(fraction));
+            let value = self.value(
+                term,
+                landing.place.cell,
+                self.region.reference(landing.place, path.home, point),
+            );
+            mean = from_fn(|c| mean[c] + value[c] / DEPTHS.len() as f64);
+        }
+        Ok(mean)
+    }
+
+    /// The centroid of an own cell, relative to its corner.
+    fn centre(&self, home: u32) -> [f64; D] {
+        let (edges, lane) = (
+            &self.cells[home as usize / LANES].edges,
+            home as usize % LANES,
+        );
+        from_fn(|x| edges.iter().map(|edge| edge[x][lane]).sum::<f64>() / (D + 1) as f64)
     }
 
     /// The monomial coefficients, by component, of the polynomial that stands for a term outside.
@@ -66,7 +128,7 @@ impl<const D: usize> Pass<'_, D> {
                 &image.path(element.point(i)),
                 landing,
                 landing.side().or(soonest.1),
-            );
+            )?;
             for (coefficients, value) in polynomial.iter_mut().zip(value) {
                 for (coefficient, share) in coefficients.iter_mut().zip(function) {
                     *coefficient += value * share;

@@ -105,7 +105,7 @@ impl<const D: usize> Kernel for Samples<'_, D> {
                     for (lane, value) in values.iter_mut().enumerate() {
                         let path = images.lane(lane).path(node.xi);
                         let landing = pass.region.walk(&path)?;
-                        *value = pass.value_at_foot(term, &path, landing, landing.side());
+                        *value = pass.value_at_foot(term, &path, landing, landing.side())?;
                     }
                     for c in 0..pass.components {
                         let value = V::from_fn(|lane| values[lane][c]) * size;

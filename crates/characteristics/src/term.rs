@@ -57,9 +57,12 @@ pub trait Exterior<const D: usize>: Sync {
     /// `facet`. Returns false to let the field keep the value that it has where the path left.
     fn value(&self, facet: Facet, point: [f64; D], out: &mut [f64]) -> bool;
 
-    /// The factor on a value that the field keeps beyond `facet`.
-    fn kept_share(&self, _facet: Facet) -> f64 {
-        1.0
+    /// For a facet without a [value](Self::value), through which the wind may blow in. What enters is
+    /// `offset`, which comes in as zero, plus the returned factor times the field a cell or two inside.
+    /// Fed its own boundary values, the field would have no inflow condition, and at short steps it
+    /// would grow without bound.
+    fn drawn_in(&self, _facet: Facet, _offset: &mut [f64]) -> Option<f64> {
+        None
     }
 }
 

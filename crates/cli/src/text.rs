@@ -227,7 +227,9 @@ pub fn convergence(study: &Convergence) -> String {
         for (norm, (_, error)) in level.errors.named().into_iter().enumerate() {
             let order = level
                 .orders
-                .map(|orders| format!("{:.2}", orders.named()[norm].1));
+                .map(|orders| orders.named()[norm].1)
+                .filter(|order| order.is_finite())
+                .map(|order| format!("{order:.2}"));
             cells.extend(row![format!("{error:.4e}"), order.unwrap_or_default()]);
         }
         rows.push(cells);

@@ -62,6 +62,7 @@ impl Program {
 
     /// The same program on another instruction set than [`Isa::best`].
     #[must_use]
+    #[doc(hidden)]
     pub fn with_isa(self, isa: Isa) -> Self {
         Self { isa, ..self }
     }

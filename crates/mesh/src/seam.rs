@@ -9,6 +9,7 @@ const MISMATCH: f64 = 1e-3;
 
 /// Two parts of the boundary that are one surface of a periodic domain.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Seam<const D: usize> {
     /// A point of `pairs[i][0]` plus this is the same point of `pairs[i][1]`.
     pub shift: [f64; D],

@@ -1,21 +1,26 @@
-//! Keeps a flow bounded where it turns back in through an open boundary.
+//! What enters through an open boundary.
 //!
-//! Fluid that enters where the pressure is given keeps the velocity that it finds there. That is
-//! exact at an inlet and for any parallel flow, but lets a vortex at an outlet feed on its own
-//! backflow. So the velocity that enters a side is scaled by
+//! A given pressure says nothing of the profile that comes in. Taking the velocity just inside is
+//! exact for any parallel or uniform flow. In other flows that loop can amplify a jet or a vortex,
+//! which then draws in more energy. So the entering velocity is
 //!
 //! ```text
-//! 1 − min(1, outflow/inflow) · min(1, 10 ∫|u_t| / ∫|u·n|)
+//! (1 − θ) u_inside + θ β ū,   θ = min(1, ∫|(u − ū)_t|² / (SKEW² ∫|u|²)),   β = max(0, −∫w·n / ∫|w·n|)
 //! ```
 //!
-//! For a vortex at an outlet that is zero: the fluid enters from rest, and brings no energy.
+//! with ū the mean velocity on the side and t its tangential directions. A disturbed inlet gets a
+//! flat profile, and at an outlet fluid comes back in from rest. θ is quadratic in the disturbance,
+//! so it leaves the stability of a parallel flow alone.
 
+use crate::vectors::dot;
 use pathline_fem::Space;
 use pathline_mesh::Facet;
 use std::array::from_fn;
 
-/// A flow whose tangential part is this share of its normal part counts as not at all parallel.
+/// A flow whose tangential part varies by this share of its speed counts as not at all parallel.
 const SKEW: f64 = 0.1;
+
+const MOMENTUM: usize = 4;
 
 /// The facets of one open condition that face one way are a *side*, since one boundary may hold
 /// both ends of a channel.
@@ -23,8 +28,10 @@ pub(crate) struct Backflow<const D: usize> {
     /// The open facets of the whole mesh, ascending, with their sides.
     sides: Vec<(Facet, usize)>,
     own: Vec<OpenFacet<D>>,
-    /// For each side, the inflow, the outflow and ∫|u_t|.
-    sums: Vec<[f64; 3]>,
+    /// For each side: its measure, ∫ w·n, ∫ |w·n|, ∫ |u|², and from [`MOMENTUM`] on ∫ u.
+    sums: Vec<[f64; MOMENTUM + 3]>,
+    /// For each side, ∫ |(u − ū)_t|².
+    disturbances: Vec<f64>,
 }
 
 struct OpenFacet<const D: usize> {
@@ -58,8 +65,10 @@ impl<const D: usize> Backflow<D> {
                 });
             sides.push((facet, side));
             if space.owns(facet.cell) {
-                let (nodes, measure): (Vec<_>, _) =
-                    (space.facet_nodes(facet).collect(), length(normal));
+                let (nodes, measure): (Vec<_>, _) = (
+                    space.facet_nodes(facet).collect(),
+                    dot(&normal, &normal).sqrt(),
+                );
                 let (normal, weight) = (normal.map(|x| x / measure), measure / nodes.len() as f64);
                 own.push(OpenFacet {
                     side,
@@ -72,46 +81,56 @@ impl<const D: usize> Backflow<D> {
         Self {
             sides,
             own,
-            sums: vec![[0.0; 3]; keys.len()],
+            sums: vec![[0.0; _]; keys.len()],
+            disturbances: vec![0.0; keys.len()],
         }
     }
 
-    /// Collective. Looks at how the wind crosses each side.
-    pub fn measure(&mut self, space: &Space<D>, wind: &[[f64; D]]) {
+    /// Collective. Looks at the wind and the carried velocity on each side.
+    pub fn measure(&mut self, space: &Space<D>, wind: &[[f64; D]], velocity: &[[f64; D]]) {
         if self.sums.is_empty() {
             return;
         }
-        self.sums.fill([0.0; 3]);
-        for OpenFacet {
-            side,
-            nodes,
-            normal,
-            weight,
-        } in &self.own
-        {
-            for u in nodes.iter().map(|&node| wind[node]) {
-                let across: f64 = (0..D).map(|x| u[x] * normal[x]).sum();
-                let along = length::<D>(from_fn(|x| u[x] - across * normal[x]));
-                self.sums[*side][usize::from(across > 0.0)] += weight * across.abs();
-                self.sums[*side][2] += weight * along;
+        let nodes = || {
+            self.own
+                .iter()
+                .flat_map(|facet| facet.nodes.iter().map(move |&node| (facet, node)))
+        };
+        self.sums.fill([0.0; _]);
+        for (facet, node) in nodes() {
+            let (across, u) = (dot(&wind[node], &facet.normal), &velocity[node]);
+            let values = [1.0, across, across.abs(), dot(u, u)].into_iter().chain(*u);
+            for (sum, value) in self.sums[facet.side].iter_mut().zip(values) {
+                *sum += facet.weight * value;
             }
         }
         space.sharing().team().sum(self.sums.as_flattened_mut());
-    }
 
-    /// The factor on the velocity that enters through a facet; 1 until the wind has been measured.
-    pub fn share(&self, facet: Facet) -> f64 {
-        let Ok(at) = self.sides.binary_search_by_key(&facet, |entry| entry.0) else {
-            return 1.0;
-        };
-        let [inflow, outflow, along] = self.sums[self.sides[at].1];
-        if outflow == 0.0 {
-            return 1.0;
+        self.disturbances.fill(0.0);
+        for (facet, node) in nodes() {
+            let sums = &self.sums[facet.side];
+            let off: [f64; D] = from_fn(|x| velocity[node][x] - sums[MOMENTUM + x] / sums[0]);
+            let across = dot(&off, &facet.normal);
+            let along: [f64; D] = from_fn(|x| off[x] - across * facet.normal[x]);
+            self.disturbances[facet.side] += facet.weight * dot(&along, &along);
         }
-        1.0 - (outflow / inflow).min(1.0) * (along / (SKEW * (inflow + outflow))).min(1.0)
+        space.sharing().team().sum(&mut self.disturbances);
     }
-}
 
-fn length<const D: usize>(vector: [f64; D]) -> f64 {
-    vector.iter().map(|x| x * x).sum::<f64>().sqrt()
+    /// If a facet is open, sets `flat` to θ β ū and returns 1 − θ.
+    pub fn drawn_in(&self, facet: Facet, flat: &mut [f64]) -> Option<f64> {
+        let at = self
+            .sides
+            .binary_search_by_key(&facet, |entry| entry.0)
+            .ok()?;
+        let side = self.sides[at].1;
+        let ([measure, net, gross, square, momentum @ ..], tiny) =
+            (self.sums[side], f64::MIN_POSITIVE);
+        let theta = (self.disturbances[side] / (SKEW * SKEW * square + tiny)).min(1.0);
+        let beta = (-net / (gross + tiny)).max(0.0);
+        for (flat, momentum) in flat.iter_mut().zip(momentum) {
+            *flat = theta * beta * momentum / measure;
+        }
+        Some(1.0 - theta)
+    }
 }

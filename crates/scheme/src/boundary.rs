@@ -241,7 +241,7 @@ impl<const D: usize> Exterior<D> for Beyond<'_, D> {
         true
     }
 
-    fn kept_share(&self, facet: Facet) -> f64 {
-        self.backflow.share(facet)
+    fn drawn_in(&self, facet: Facet, offset: &mut [f64]) -> Option<f64> {
+        self.backflow.drawn_in(facet, offset)
     }
 }

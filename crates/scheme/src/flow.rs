@@ -2,11 +2,9 @@
 
 use crate::level::Level;
 use crate::operators::Operators;
-use crate::profile::Stage;
 use crate::systems::Stepper;
 use crate::{Parts, Problem, Profile, Settings, SetupError, Splitting, Start, StepError};
 use pathline_fem::{PointSamples, Space, Strain};
-use std::slice;
 use std::sync::Arc;
 
 /// A discrete flow at one time, with all it needs to go on.
@@ -19,7 +17,7 @@ pub struct Flow<const D: usize> {
     /// The newest first. There are at least two, since guesses are extrapolated.
     pub(crate) levels: Vec<Level<D>>,
     pub(crate) steps: usize,
-    spare: Level<D>,
+    pub(crate) spare: Level<D>,
 }
 
 impl<const D: usize> Flow<D> {
@@ -90,32 +88,6 @@ impl<const D: usize> Flow<D> {
         Ok(())
     }
 
-    /// A step with too few levels behind it for the backward difference. A plain first-order one
-    /// would leave the largest error of a smooth run; extrapolated from its halves, its error is O(Δt³).
-    fn starting_step(&mut self, time: f64) -> Result<(), StepError> {
-        let (operators, step, old) = (&mut self.operators, self.stepper.step, &self.levels[..1]);
-        let first_order = |operators: &mut Operators<D>, step: f64| {
-            operators.profile.begin();
-            let stepper = operators
-                .systems()
-                .stepper(step, 1, Some(2))
-                .map_err(StepError::in_stage("start"));
-            operators.profile.end(Stage::Start);
-            stepper
-        };
-        let (mut middle, mut end) = (operators.rest(), operators.rest());
-        let mut stepper = first_order(operators, step / 2.0)?;
-        operators.advance(&mut stepper, time - step / 2.0, old, &mut middle)?;
-        operators.advance(&mut stepper, time, slice::from_ref(&middle), &mut end)?;
-        drop((stepper, middle));
-
-        let mut stepper = first_order(operators, step)?;
-        operators.advance(&mut stepper, time, old, &mut self.spare)?;
-        self.spare.extrapolate(&end);
-        operators.complete(&mut self.spare);
-        Ok(())
-    }
-
     /// The number of steps since t = 0.
     pub fn steps(&self) -> usize {
         self.steps
@@ -160,6 +132,11 @@ impl<const D: usize> Flow<D> {
     /// The L² norm of ∇·ũ.
     pub fn divergence(&self) -> f64 {
         self.levels[0].integrals.divergence_squared.sqrt()
+    }
+
+    /// ∫ ∇·ũ, the net outflow. With an open boundary, it measures how far the pressure lags the flow.
+    pub fn net_outflow(&self) -> f64 {
+        self.levels[0].integrals.divergence
     }
 
     /// Collective. |ũⁿ − ũⁿ⁻¹| / (Δt |ũⁿ|) in the L² norm, or zero if nothing changed.

@@ -42,6 +42,7 @@ mod parts;
 mod problem;
 mod profile;
 mod settings;
+mod start;
 mod state;
 mod step;
 mod stokes;

@@ -55,7 +55,7 @@ impl BackwardDifference {
 }
 
 impl<const D: usize> Stepper<D> {
-    fn tau(&self) -> f64 {
+    pub fn tau(&self) -> f64 {
         self.step / self.difference.leading
     }
 }
@@ -72,7 +72,7 @@ impl<const D: usize> Operators<D> {
         self.profile.begin();
         self.convect(stepper, time, old)?;
         self.solve_momentum(stepper, time, old, new)?;
-        self.solve_pressure(stepper, time, &old[0], new)?;
+        self.solve_pressure(stepper, Some(time), &old[0], new)?;
         self.project_velocity(stepper.tau(), &old[0], new)
     }
 
@@ -109,11 +109,10 @@ impl<const D: usize> Operators<D> {
                 samples.sample(if order == 1 { time - step } else { time }, values);
                 values
             }
-            Wind::Velocity => {
-                self.backflow.measure(&self.velocity_space, extrapolated);
-                extrapolated
-            }
+            Wind::Velocity => extrapolated,
         };
+        self.backflow
+            .measure(&self.velocity_space, wind, extrapolated);
         self.strain = self.convection.strain(wind, step);
         self.profile.end(Stage::Wind);
 
@@ -193,11 +192,12 @@ impl<const D: usize> Operators<D> {
         Ok(())
     }
 
-    /// (∇φ, ∇q) + δ s(φ, q)/τ = −[(∇·ũ, q) + δ s(pⁿ, q)]/τ, and pⁿ⁺¹ = pⁿ + φ.
-    fn solve_pressure(
+    /// (∇φ, ∇q) + δ s(φ, q)/τ = −[(∇·ũ, q) + δ s(pⁿ, q)]/τ, and pⁿ⁺¹ = pⁿ + φ. Without a
+    /// time, the given pressures are zero.
+    pub fn solve_pressure(
         &mut self,
         stepper: &mut Stepper<D>,
-        time: f64,
+        time: Option<f64>,
         old: &Level<D>,
         new: &mut Level<D>,
     ) -> Result<(), StepError> {
@@ -249,7 +249,10 @@ impl<const D: usize> Operators<D> {
             + new.integrals.velocity_squared / self.measure;
 
         new.increment.copy_from_slice(&old.increment);
-        self.pressure_data.impose(time, &mut new.increment);
+        match time {
+            Some(time) => self.pressure_data.impose(time, &mut new.increment),
+            None => self.pressure_data.clear(&mut new.increment),
+        }
         for &node in self.pressure_data.fixed() {
             new.increment[node][0] -= p[node];
         }
@@ -286,7 +289,7 @@ impl<const D: usize> Operators<D> {
     }
 
     /// (ū − ũ, v) = −τ(∇(pⁿ⁺¹ − pⁿ), v), or ū = ũ without a projection stage.
-    fn project_velocity(
+    pub fn project_velocity(
         &mut self,
         tau: f64,
         old: &Level<D>,

@@ -9,6 +9,8 @@ use std::num::NonZeroUsize;
 
 use anyhow::{Result, ensure};
 
+use crate::table::Table;
+
 /// The paper's problem on its finest mesh, for 256 steps without error norms.
 const FINE_STEP: [&str; 4] = [
     "mesh.file=data/meshes/square-64.msh",
@@ -102,6 +104,16 @@ impl Verdict {
             rounded(value),
             if is_met { text } else { text + ", missed" },
         ]
+    }
+
+    /// A table of figures and their targets.
+    fn table(&mut self, figures: &[(&str, f64, Target)]) -> String {
+        let mut table = Table::new(["Figure", "Measured", "Target"]);
+        for &(what, value, target) in figures {
+            let [value, target] = self.cells(what, value, target);
+            table.rows.push(vec![what.to_owned(), value, target]);
+        }
+        table.to_markdown()
     }
 
     fn conclude(self) -> Result<()> {

@@ -60,11 +60,8 @@ pub fn run(rounds: Rounds) -> Result<()> {
             counts.join(", "),
         ]);
     }
-    let (mut table, mut verdict) = (
-        Table::new(["Figure", "Measured", "Target"]),
-        Verdict::default(),
-    );
-    for (what, value, target) in [
+    let mut verdict = Verdict::default();
+    let figures = verdict.table(&[
         (
             "Speed of two ranks over that of one",
             step(1) / step(2),
@@ -85,23 +82,11 @@ pub fn run(rounds: Rounds) -> Result<()> {
             iterations(2, "pressure") / iterations(4, "pressure"),
             Target::AtMost(1.5),
         ),
-    ] {
-        table.rows.push(
-            [what.to_owned()]
-                .into_iter()
-                .chain(verdict.cells(what, value, target))
-                .collect(),
-        );
-    }
+    ]);
     write_section(
         "mpi.md",
         "ranks",
-        &format!(
-            "{}\n{}{}",
-            runs.to_markdown(),
-            table.to_markdown(),
-            rounds.method()
-        ),
+        &format!("{}\n{}{}", runs.to_markdown(), figures, rounds.method()),
     )?;
     verdict.conclude()
 }

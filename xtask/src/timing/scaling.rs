@@ -98,22 +98,11 @@ pub fn run(rounds: Rounds) -> Result<()> {
             AtMost(20.0),
         ),
     ];
-    let (mut table, mut verdict) = (
-        Table::new(["Figure", "Measured", "Target"]),
-        Verdict::default(),
-    );
-    for (what, value, target) in figures {
-        table.rows.push(
-            [what.to_owned()]
-                .into_iter()
-                .chain(verdict.cells(what, value, target))
-                .collect(),
-        );
-    }
+    let mut verdict = Verdict::default();
     write_section(
         "performance.md",
         "scaling",
-        &(table.to_markdown() + &rounds.method()),
+        &(verdict.table(&figures) + &rounds.method()),
     )?;
     write_section(
         "performance.md",

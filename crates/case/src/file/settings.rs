@@ -17,7 +17,10 @@ impl<T> Placed<Vec<T>> {
         }
         let count = self.len();
         let message = format!("this needs {dimension} components in {dimension}D, and has {count}");
-        let cure = if count > dimension && syntax::has_decimal_comma(self.place.text()) {
+        let cure = if count > dimension
+            && !self.place.text().contains('.')
+            && syntax::has_decimal_comma(self.place.text())
+        {
             format!("is there a decimal comma? If so, {}", syntax::DECIMAL_POINT)
         } else {
             "give one for each axis of the mesh".to_owned()

@@ -124,6 +124,11 @@ impl Compiler {
         ))
     }
 
+    /// The scalar zero.
+    pub fn zero(&self, place: &Place) -> FormulaField {
+        FormulaField::new(vec![Formula::constant(0.0)], &self.region, place)
+    }
+
     /// The velocity, the gradient of each of its components, and the pressure, as error norms and
     /// the Stokes projection take them. One of the two that is not given is zero.
     pub fn whole_flow(

@@ -136,16 +136,33 @@ impl<const D: usize> Model<D> {
                 compiler.whole_flow(model.exact_velocity.as_ref(), exact_pressure.as_ref())?;
         }
         if initial.method == Start::StokesProjection {
-            model.projected_start = compiler.whole_flow(
-                model.initial_velocity.as_ref(),
-                model.initial_pressure.as_ref(),
-            )?;
+            // The projection of rest is the Stokes flow that the boundary's velocities drive.
+            let rest = compiler.zero(&settings.mesh.source.place);
+            let pressure = model.initial_pressure.as_ref().unwrap_or(&rest);
+            model.projected_start =
+                compiler.whole_flow(model.initial_velocity.as_ref(), Some(pressure))?;
         }
         model.locate_monitors(settings)?;
-        model.check_start()?;
+        model.check_start(time)?;
         model.speed = model.find_speed(time, flow.viscosity);
         model.check_balance(time)?;
         Ok(model)
+    }
+
+    /// Whether the wind, the force or some boundary's data vary in time.
+    pub fn is_driven_in_time(&self) -> bool {
+        let given = self
+            .boundaries
+            .patches
+            .iter()
+            .filter_map(|patch| match &patch.condition {
+                Condition::Velocity(field) | Condition::Pressure(field) => Some(field),
+                Condition::Wall | Condition::Slip => None,
+            });
+        given
+            .chain(&self.wind)
+            .chain(&self.force)
+            .any(FormulaField::depends_on_time)
     }
 
     fn locate_monitors(&mut self, Settings { output, .. }: &Settings) -> Result<(), Fault> {

@@ -205,8 +205,17 @@ impl<const D: usize> Model<D> {
             .fold(0.0, f64::max)
     }
 
-    /// Refuses initial values that are not numbers.
-    pub(super) fn check_start(&self) -> Result<(), Fault> {
+    /// Refuses initial values, and boundary values of the first step, that are not numbers.
+    pub(super) fn check_start(&self, time: &TimeSettings) -> Result<(), Fault> {
+        for patch in &self.boundaries.patches {
+            // Not the corners, where another boundary may win.
+            let middles = Cloud::on_facets(&self.mesh, &patch.facets, &[[1.0 / D as f64; D]]);
+            match &patch.condition {
+                Condition::Velocity(u) => middles.check_finite::<D>(u, time.after(1))?,
+                Condition::Pressure(p) => middles.check_finite::<1>(p, time.after(1))?,
+                Condition::Wall | Condition::Slip => {}
+            }
+        }
         let vertices = Cloud::new(self.mesh.vertices().iter().copied());
         self.initial_velocity
             .iter()

@@ -15,7 +15,7 @@ use pathline_scheme::{Errors, Flow};
 use crate::model::{self, AnyModel, Model};
 use crate::output::{self, Pictures, Record, Snapshot, Store, names};
 use crate::team::agree;
-use crate::{Case, Error, Fault, History, Observer, Options, Outcome, Progress, Summary, check};
+use crate::{Case, Error, Fault, History, Observer, Options, Outcome, Progress, Summary, advice};
 use monitors::Monitors;
 use past::Past;
 
@@ -38,6 +38,8 @@ struct Run<'a, const D: usize> {
     case: &'a Case,
     team: &'a dyn Team,
     model: Model<D>,
+    /// Of the mesh.
+    measure: f64,
     flow: Flow<D>,
     monitors: Monitors<D>,
     errors: Option<Errors<D>>,
@@ -114,6 +116,7 @@ impl<'a, const D: usize> Run<'a, D> {
         Ok(Self {
             case,
             team,
+            measure: model.mesh.measure(),
             model,
             flow,
             monitors,
@@ -155,7 +158,8 @@ impl<'a, const D: usize> Run<'a, D> {
         });
         let choices = [
             self.model.boundaries.default_walls(),
-            check::early_end(&self.case.settings),
+            advice::early_end(&self.case.settings),
+            advice::slow_pressure(&self.case.settings, &self.model),
             resumed,
         ];
         for note in self.model.notes.iter().chain(choices.iter().flatten()) {
@@ -217,6 +221,10 @@ impl<'a, const D: usize> Run<'a, D> {
             ));
         }
         let mut outcome = self.outcome(self.summary());
+        let imbalance = advice::imbalance(&self.model, &outcome.summary, self.flow.net_outflow());
+        imbalance
+            .iter()
+            .for_each(|warning| observer.warning(warning));
         let Some(mut store) = self.store.take() else {
             return Ok(outcome);
         };
@@ -224,7 +232,8 @@ impl<'a, const D: usize> Run<'a, D> {
         let wanted = self.case.settings.output.report;
         let pictures = wanted.then(|| Pictures::new(&self.snapshot(), &self.model.mesh, self.team));
         let report = pictures.filter(|_| self.team.rank() == 0).map(|pictures| {
-            let warning = (self.record.flipped_steps > 0).then_some(stepping::FLIPPED);
+            let flipped = (self.record.flipped_steps > 0).then_some(stepping::FLIPPED);
+            let warning = imbalance.as_deref().or(flipped);
             output::report(
                 self.case,
                 &outcome,

@@ -18,6 +18,9 @@ const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 /// The history's memory is reserved up to this many values, and grows by doubling after that.
 const RESERVED_VALUES: usize = 1 << 23;
 
+/// A mean speed below this share of U is rounding.
+const AT_REST: f64 = 1e-11;
+
 pub(super) const FLIPPED: &str = "the step is so long that the foot map turns some cells over, \
     which costs accuracy where the flow is most sheared; try a shorter `time.step`";
 
@@ -75,12 +78,7 @@ impl<const D: usize> Run<'_, D> {
         {
             return Err(self.failure(&StepError::NotFinite));
         }
-        let change = self
-            .case
-            .settings
-            .time
-            .steady
-            .map(|_| self.flow.relative_change());
+        let change = self.case.settings.time.steady.and_then(|_| self.change());
         let monitored = Instant::now();
         self.measure_errors()?;
         let ended = Instant::now();
@@ -121,6 +119,16 @@ impl<const D: usize> Run<'_, D> {
             return Err(self.failure(&StepError::NotFinite));
         }
         Ok(())
+    }
+
+    /// The relative rate of change. A fluid at rest has none, whatever its rounding errors do; but if
+    /// the data vary in time, it may only be waiting for them.
+    fn change(&mut self) -> Option<f64> {
+        let speed = (2.0 * self.flow.kinetic_energy() / self.measure).sqrt();
+        if speed > AT_REST * self.record.velocity_scale {
+            return Some(self.flow.relative_change());
+        }
+        (!self.model.is_driven_in_time()).then_some(0.0)
     }
 
     fn next_step(&self) -> String {

@@ -251,3 +251,50 @@ fn the_observer_hears_of_default_walls_and_once_of_flipped_cells() {
     assert!(listener.heard[1].starts_with("warning: at t = 0.125") && listener.heard.len() == 2);
     assert!(outcome.summary.flipped_steps == 8 && outcome.summary.step_number > 1.0);
 }
+
+#[test]
+fn a_fluid_at_rest_is_steady_unless_its_data_vary() {
+    let rest = [
+        "define.U=0",
+        "flow.viscosity=1",
+        "time={ end = 1, step = 0.1, steady = 1e-6 }",
+    ];
+    let weight = [
+        "flow.force=[0, -9.81]",
+        "initial.pressure=-9.81*y",
+        "boundary.left.pressure=-9.81*y",
+        "boundary.right.pressure=-9.81*y",
+    ];
+    let summary = solve(POISEUILLE, &[&rest[..], &weight].concat()).summary;
+    assert_eq!((summary.steady, summary.steps), (true, 1));
+    let summary = solve(
+        POISEUILLE,
+        &[&rest[..], &["boundary.left.pressure=max(t - 0.5, 0)"]].concat(),
+    )
+    .summary;
+    assert_eq!((summary.steady, summary.steps), (false, 10));
+}
+
+#[test]
+fn a_lagging_pressure_is_told_and_the_stokes_projection_cures_it() {
+    let syrup = [
+        "flow.viscosity=100",
+        "boundary.left.velocity=['4*y*(1 - y)', 0]",
+        "time.end=0.25",
+    ];
+    let heard_and_outflow = |method: &str| {
+        let mut listener = Listener::default();
+        let outcome = case(POISEUILLE, &[&syrup[..], &[method]].concat())
+            .run(&Options::in_memory(), &mut listener);
+        let lags = listener
+            .heard
+            .iter()
+            .filter(|line| line.contains("pressure lags"))
+            .count();
+        (lags, outcome.unwrap().summary.monitors["right.flux"].min)
+    };
+    assert_eq!(heard_and_outflow("initial.method=interpolation").0, 2);
+    let (lags, outflow) = heard_and_outflow("initial.method=stokes-projection");
+    assert_eq!(lags, 0);
+    assert_close(outflow, 2.0 / 3.0, 1e-9);
+}

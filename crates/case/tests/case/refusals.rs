@@ -198,3 +198,13 @@ fn a_study_is_checked_before_it_runs() {
         &["steps", "fewer levels"],
     );
 }
+
+#[test]
+fn boundary_data_that_are_not_finite_are_pointed_at() {
+    for setting in [
+        "boundary.left.velocity=['sqrt(y - 0.5)', 0]",
+        "boundary.right.pressure=log(-t)",
+    ] {
+        assert_refused(check(CHANNEL, &[setting]), &["not finite at", "t = 0.125"]);
+    }
+}

@@ -20,6 +20,7 @@ struct Details {
 
 /// A place in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Place {
     /// A line of text, from one.
     Line(usize),

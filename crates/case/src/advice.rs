@@ -1,0 +1,85 @@
+//! What might be set better in a valid case.
+
+use pathline_report::number;
+
+use crate::Summary;
+use crate::file::{Equation, Settings, Start};
+use crate::model::{Condition, Model, norm};
+
+/// A net outflow above this share of the flow through the domain is worth a warning.
+const IMBALANCE: f64 = 0.02;
+
+const LAG_CURE: &str =
+    "try a shorter `time.step`, or start from `initial.method = \"stokes-projection\"`";
+
+pub(crate) fn step_length(settings: &Settings, cells_per_step: f64) -> Option<String> {
+    let one_cell = number(*settings.time.step / cells_per_step);
+    let is_third_order = settings.scheme.time_order == 3;
+    Some(match cells_per_step {
+        _ if settings.flow.equation == Equation::Stokes => return None,
+        0.5.. if is_third_order => format!(
+            "`time_order = 3` needs well under a cell a step, which is a step of {one_cell}"
+        ),
+        3.0.. => format!("the step is long for following a transient; {one_cell} is one cell"),
+        ..0.05 if settings.scheme.time_order > 1 => {
+            format!("stability does not need so short a step; try a longer one, up to {one_cell}")
+        }
+        _ => return None,
+    })
+}
+
+/// Says so if the steps stop short of `time.end`.
+pub(crate) fn early_end(Settings { time, .. }: &Settings) -> Option<String> {
+    let last = time.after(time.steps());
+    (*time.end - last > 1e-6 * *time.step).then(|| {
+        format!(
+            "`time.step` does not divide `time.end`, so the last step ends at t = {}",
+            number(last)
+        )
+    })
+}
+
+/// Each step's correction of the pressure ignores viscosity. In a gap of width H it therefore takes
+/// some 12 νΔt/H² steps to build the pressure that drives a flow through.
+pub(crate) fn slow_pressure<const D: usize>(
+    settings: &Settings,
+    model: &Model<D>,
+) -> Option<String> {
+    if !model.boundaries.is_open() || settings.initial.method == Start::StokesProjection {
+        return None;
+    }
+    let walls = model
+        .boundaries
+        .patches
+        .iter()
+        .filter(|patch| matches!(patch.condition, Condition::Wall));
+    let facets = walls.flat_map(|patch| &patch.facets);
+    let wetted: f64 = facets
+        .map(|facet| norm(&model.mesh.simplex(facet.cell).facet_normal(facet.local)))
+        .sum();
+    let gap = 2.0 * model.mesh.measure() / wetted;
+    let steps = 12.0 * settings.flow.viscosity * *settings.time.step / (gap * gap);
+    (steps > 5.0).then(|| {
+        format!(
+            "the flow is so viscous that the pressure lags it by about {steps:.0} steps; {LAG_CURE}"
+        )
+    })
+}
+
+/// Says so if a run ends with a net outflow that is large beside the greatest fluxes that it had.
+pub(crate) fn imbalance<const D: usize>(
+    model: &Model<D>,
+    summary: &Summary,
+    net_outflow: f64,
+) -> Option<String> {
+    let flux = |(name, _): &(String, _)| summary.monitors.get(&format!("{name}.flux"));
+    let fluxes = model.boundaries.permeable.iter().filter_map(flux);
+    let through = fluxes
+        .map(|flux| flux.max.max(-flux.min))
+        .fold(0.0, f64::max);
+    let scale = model.speed * model.mesh.measure().powf(1.0 - 1.0 / D as f64);
+    let share = net_outflow.abs() / through;
+    (model.boundaries.is_open() && through > 1e-6 * scale && share > IMBALANCE).then(|| {
+        format!("at the end, inflow and outflow differ by {:.0}% of the greatest flux, since the pressure lags the flow; {LAG_CURE}", 100.0 * share)
+    })
+}
