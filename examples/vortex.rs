@@ -1,6 +1,7 @@
 //! The problem on which the examples try their parts: a vortex that decays in a box with slip walls.
 
 use pathline_mesh::Mesh;
+use pathline_parallel::Pool;
 use pathline_scheme::{Condition, Equation, Errors, Flow, Parts, Problem, Settings, Start, field};
 use std::error::Error;
 use std::f64::consts::PI;
@@ -35,9 +36,6 @@ pub fn error(parts: &Parts<2>) -> Result<f64, Box<dyn Error>> {
     let mut flow = Flow::new(&problem, &Settings::new(1.0 / 64.0), parts)?;
     let mut errors = Errors::new(&flow, field(exact))?;
     errors.record(&flow);
-    while flow.time() < 0.5 {
-        flow.step()?;
-        errors.record(&flow);
-    }
+    Pool::new(0)?.run(|| (0..32).try_for_each(|_| flow.step().map(|()| errors.record(&flow))))?;
     Ok(errors.norms().velocity_linf_l2)
 }

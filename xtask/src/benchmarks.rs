@@ -30,7 +30,7 @@ struct Benchmark {
     case: &'static str,
     /// In place of the case's own.
     mesh: Option<&'static str>,
-    /// Roughly, in seconds.
+    /// Roughly, in seconds on one core. `--quick` takes those below 20.
     cost: f64,
     quantities: Vec<Quantity>,
     /// The quantities' values, in their order.
@@ -80,7 +80,7 @@ fn catalogue(quick: bool) -> Vec<Benchmark> {
             name: "DFG 2D-1",
             case: "dfg-2d1",
             mesh: quick.then_some("cylinder-coarse.msh"),
-            cost: 15.0,
+            cost: 19.0,
             quantities: vec![
                 between("drag", STEADY[0], 5.57, 5.59),
                 between("lift", STEADY[1], 0.0104, 0.0110),
@@ -98,7 +98,7 @@ fn catalogue(quick: bool) -> Vec<Benchmark> {
             name: "DFG 2D-2",
             case: "dfg-2d2",
             mesh: None,
-            cost: 50.0,
+            cost: 25.0,
             quantities: vec![
                 within("peak drag", 3.2274, 1.0),
                 reported("peak lift", 0.9866),
@@ -110,7 +110,7 @@ fn catalogue(quick: bool) -> Vec<Benchmark> {
             name: "DFG 2D-3",
             case: "cylinder",
             mesh: None,
-            cost: 15.0,
+            cost: 19.0,
             quantities: vec![
                 within("peak drag", FROM_REST[0], 0.2),
                 within("peak lift", FROM_REST[1], 1.5),
@@ -125,7 +125,7 @@ fn catalogue(quick: bool) -> Vec<Benchmark> {
             name: "DFG 3D-1Z",
             case: "dfg-3d1z",
             mesh: None,
-            cost: 100.0,
+            cost: 50.0,
             quantities: vec![within("drag", 6.18533, 2.0), reported("lift", 0.009401)],
             measure: |run| {
                 Some(vec![
@@ -138,7 +138,7 @@ fn catalogue(quick: bool) -> Vec<Benchmark> {
             name: "Cavity, Re 1000",
             case: "cavity",
             mesh: None,
-            cost: 8.0,
+            cost: 5.0,
             quantities: vec![
                 within("least u on x = 0.5", -0.3885698, 0.3),
                 within("greatest v on y = 0.5", 0.3769447, 0.3),
@@ -255,7 +255,10 @@ pub fn run(args: &Args) -> Result<()> {
             if !range.contains(&value) {
                 missed.push(format!("{benchmark}, {name}"));
             }
-            let difference = format!("{:+.2}%", 100.0 * (value / published - 1.0));
+            let difference = format!(
+                "{:+.2}%",
+                (1e4 * (value / published - 1.0)).round() / 100.0 + 0.0
+            );
             let cells = [
                 (*name).to_owned(),
                 number(value),

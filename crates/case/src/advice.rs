@@ -83,3 +83,16 @@ pub(crate) fn imbalance<const D: usize>(
         format!("at the end, inflow and outflow differ by {:.0}% of the greatest flux, since the pressure lags the flow; {LAG_CURE}", 100.0 * share)
     })
 }
+
+/// Says so if a resumed run keeps a speed U that is far from that of the case as it now stands.
+pub(crate) fn stale_speed(
+    Settings { scheme, .. }: &Settings,
+    kept: f64,
+    found: f64,
+) -> Option<String> {
+    let matters = scheme.delta.is_none() && scheme.pressure_degree == scheme.velocity_degree;
+    (matters && !(0.5..=2.0).contains(&(kept / found))).then(|| {
+        let (kept, found) = (number(kept), number(found));
+        format!("δ stays that of the speed U = {kept} with which the run began; a new run to this `time.end` would have U = {found}")
+    })
+}

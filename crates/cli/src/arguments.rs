@@ -9,7 +9,7 @@ use crate::init::Example;
 const EXAMPLES: &str = "\
 Examples:
   pathline init cylinder                  write cylinder/case.toml and its mesh
-  pathline run cylinder/case.toml         solve it; then open case.out/report.html
+  cd cylinder && pathline run case.toml   solve it; then open case.out/report.html
   pathline mesh my.msh                    list the boundaries of your own mesh
 
 Exit status: 0 done, 1 the run failed, 2 bad input, 130 or 143 interrupted.";

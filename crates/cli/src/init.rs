@@ -90,6 +90,8 @@ impl Example {
             written.map_err(|cause| Failure::writing(path.display(), &cause))?;
             said += &format!("Wrote {}\n", path.display());
         }
-        Ok(said + &format!("Solve it with: pathline run {}\n", files[0].0.display()))
+        // The results go to case.out in the working directory, which each case should have to itself.
+        let home = files[0].0.parent().unwrap_or(&files[0].0).display();
+        Ok(said + &format!("Solve it with: cd {home} && pathline run case.toml\n"))
     }
 }

@@ -121,6 +121,7 @@ fn set(
             set(&mut table, keys, depth + 1, Some(value))?;
             entries.push((key.clone(), table));
         }
+        (None, None, _) if keys.len() == 2 && schema::is_setting(&keys[0], &keys[1]) => {}
         (None, None, _) => {
             let fault = key
                 .place

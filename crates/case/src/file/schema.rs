@@ -40,6 +40,24 @@ pub(super) const OUTPUT: &[&str] = &[
 ];
 pub(super) const LINE: &[&str] = &["from", "to", "points"];
 
+/// The tables that hold settings, with their keys.
+const HOMES: &[(&str, &[&str])] = &[
+    ("mesh", MESH),
+    ("flow", FLOW),
+    ("scheme", SCHEME),
+    ("solver", SOLVER),
+    ("time", TIME),
+    ("output", OUTPUT),
+    ("initial", INITIAL),
+];
+
+/// Whether `table.key` is a setting that any case may have.
+pub(super) fn is_setting(table: &str, key: &str) -> bool {
+    HOMES
+        .iter()
+        .any(|(name, keys)| *name == table && keys.contains(&key))
+}
+
 /// What other solvers and textbooks call a key.
 const SYNONYMS: &[(&str, &str)] = &[
     ("nu", "viscosity"),
@@ -54,14 +72,9 @@ const SYNONYMS: &[(&str, &str)] = &[
 
 /// What to do about a `key` that is not among the `known` keys of its table.
 pub(super) fn advice(key: &str, known: &[&str]) -> String {
-    let homes = [
-        ("mesh", MESH),
-        ("flow", FLOW),
-        ("scheme", SCHEME),
-        ("time", TIME),
-        ("output", OUTPUT),
-    ];
-    if let Some((table, _)) = homes.iter().find(|(_, keys)| keys.contains(&key))
+    if let Some((table, _)) = HOMES.iter().find(|(_, keys)| keys.contains(&key))
+        // These mean something in several tables.
+        && !INITIAL.contains(&key)
         && nearest(key, known).is_none_or(|name| name.len().abs_diff(key.len()) > 1)
     {
         return format!("`{key}` belongs under [{table}]");

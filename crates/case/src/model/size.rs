@@ -80,10 +80,12 @@ impl Size {
             ),
             _ => (place, coarsen),
         };
+        let rounded = |gib: f64| format!("{gib:.*}", if gib < 1.0 { 3 } else { 1 });
         let message = format!(
-            "{cells} cells and {} steps need about {needed:.1} GiB of memory, \
-             and the limit here is {present:.1} GiB",
-            settings.time.steps()
+            "{cells} cells and {} steps need about {} GiB of memory, and the limit here is {} GiB",
+            settings.time.steps(),
+            rounded(needed),
+            rounded(present)
         );
         Err(place
             .fault(message)

@@ -161,6 +161,11 @@ impl<'a, const D: usize> Run<'a, D> {
             advice::early_end(&self.case.settings),
             advice::slow_pressure(&self.case.settings, &self.model),
             resumed,
+            advice::stale_speed(
+                &self.case.settings,
+                self.record.velocity_scale,
+                self.model.speed,
+            ),
         ];
         for note in self.model.notes.iter().chain(choices.iter().flatten()) {
             observer.note(note);

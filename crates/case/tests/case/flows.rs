@@ -298,3 +298,12 @@ fn a_lagging_pressure_is_told_and_the_stokes_projection_cures_it() {
     assert_eq!(lags, 0);
     assert_close(outflow, 2.0 / 3.0, 1e-9);
 }
+
+#[test]
+fn removing_a_setting_that_is_not_there_changes_nothing() {
+    let fingerprint = |overrides| case(POISEUILLE, overrides).fingerprint().unwrap();
+    assert_eq!(
+        fingerprint(&["scheme.delta=", "time.steady="]),
+        fingerprint(&[])
+    );
+}
