@@ -2,6 +2,7 @@
 
 use crate::carried::{Carrier, Pass};
 use crate::pieces::{Blocks, Scratch};
+use crate::shapes::shapes;
 use crate::walk::Stop;
 use crate::{CarryError, Composite, Integration, Term};
 use pathline_fem::{CellLoads, Space};
@@ -23,6 +24,8 @@ impl<const D: usize> Integration<D> for Exact {
         let kernels: &[Work<D>; 3] = kernels
             .downcast_ref()
             .expect("a mesh has two or three dimensions");
+        // Built here, the table counts as set-up, and no thread of a step waits for it.
+        shapes(D);
         Box::new(Intersections {
             carrier: Carrier::new(space),
             work: kernels[space.element().degree() - 1],
@@ -58,7 +61,6 @@ fn work<const D: usize, const N: usize, const M: usize>(
     rows: &mut [Row],
 ) -> Result<(), Stop> {
     let mut scratch = SCRATCH.take().unwrap_or_default();
-    scratch.frontier.fit(pass.region);
     let result = Isa::best().run(Blocks::<D, N, M> {
         pass,
         first,

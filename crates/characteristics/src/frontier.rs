@@ -1,44 +1,48 @@
 //! Eight breadth-first searches in step, one for each cell of a block, over the cells that its image
 //! meets.
+//!
+//! Queues are short, so all eight are searched for a cell at once, row by row. Each is padded with its
+//! first cell, which keeps every row a valid set of cells.
 
+use crate::carried::Images;
 use crate::region::{Region, Wraps};
+use crate::seeds;
 use crate::walk::{Image, Place, REACH, Stop};
-use crate::{carried::Images, seeds};
 use pathline_simd::{LANES, Lanes};
 use std::array::from_fn;
 
 /// Round r of the search visits row r of the queues.
-#[derive(Default)]
 pub(crate) struct Frontier {
     cells: Vec<[u32; LANES]>,
     /// Zero, except in a search that has `wrapped`.
     wraps: Vec<[Wraps; LANES]>,
     wrapped: bool,
-    lengths: [usize; LANES],
-    /// For each cell of the region, the lanes that have queued it; for the boundary, all lanes.
-    seen: Vec<u8>,
+    lengths: [u32; LANES],
+    /// The greatest of the lengths.
+    rows: usize,
 }
 
-/// What one round visits. A lane whose search is over repeats its first cell.
+/// What one round visits.
 pub(crate) struct Round {
     pub cells: [u32; LANES],
     /// The lanes that still search.
     pub active: u8,
 }
 
-impl Frontier {
-    /// Makes room for searches in `region`.
-    pub fn fit<const D: usize>(&mut self, region: &Region<D>) {
-        if self.seen.len() != region.charts.len() + 1 {
-            // A round adds at most four cells to a queue, and writes one row past its end.
-            self.cells.resize(REACH + 5, [0; LANES]);
-            self.wraps.resize(REACH + 5, Default::default());
-            self.seen.clear();
-            self.seen.resize(region.charts.len(), 0);
-            self.seen.push(u8::MAX);
+impl Default for Frontier {
+    fn default() -> Self {
+        // A round adds at most four cells to a queue.
+        Self {
+            cells: vec![[0; LANES]; REACH + 4],
+            wraps: vec![Default::default(); REACH + 4],
+            wrapped: false,
+            lengths: [0; LANES],
+            rows: 0,
         }
     }
+}
 
+impl Frontier {
     /// Starts each lane at the foot of a point inside its cell.
     #[inline(always)]
     pub fn start<V: Lanes, const D: usize>(
@@ -46,84 +50,84 @@ impl Frontier {
         region: &Region<D>,
         images: &Images<'_, D>,
     ) -> Result<(), Stop> {
-        let (cells, stopped) = seeds::walk::<V, D>(region, images);
-        for lane in 0..LANES {
-            if stopped >> lane & 1 == 0 {
-                self.seen[cells[lane] as usize] |= 1 << lane;
-                (self.cells[0][lane], self.lengths[lane]) = (cells[lane], 1);
-            } else {
-                self.seed(region, lane, &images.lane(lane))?;
-            }
+        if std::mem::take(&mut self.wrapped) {
+            self.wraps[..self.rows].fill(Default::default());
         }
-        Ok(())
+        let (cells, stopped) = seeds::walk::<V, D>(region, images);
+        (self.cells[0], self.lengths, self.rows) = (cells, [1; LANES], 1);
+        if stopped == 0 {
+            Ok(())
+        } else {
+            self.restart(region, images, stopped)
+        }
     }
 
-    /// Starts one lane. If the foot lies outside the mesh, the feet of the vertices start it too.
+    /// Starts the `lanes` whose walks met a boundary, a seam or the rim. Where the foot lies outside
+    /// the mesh, the feet of the vertices start the lane too.
     #[inline(never)]
-    fn seed<const D: usize>(
+    fn restart<const D: usize>(
         &mut self,
         region: &Region<D>,
-        lane: usize,
-        image: &Image<D>,
+        images: &Images<'_, D>,
+        lanes: u8,
     ) -> Result<(), Stop> {
-        let landing = region.walk(&image.path(from_fn(|d| Image::<D>::INNER[d])))?;
-        self.push(lane, landing.place);
-        if landing.exit.is_some() {
+        let mut outside = [false; LANES];
+        for lane in (0..LANES).filter(|lane| lanes >> lane & 1 == 1) {
+            let landing =
+                region.walk(&images.lane(lane).path(from_fn(|d| Image::<D>::INNER[d])))?;
+            (self.cells[0][lane], self.wraps[0][lane]) = (landing.place.cell, landing.place.wraps);
+            self.wrapped |= landing.place.wraps != Wraps::default();
+            outside[lane] = landing.exit.is_some();
+        }
+        for lane in (0..LANES).filter(|&lane| outside[lane]) {
             for vertex in 0..=D {
-                self.push(
-                    lane,
-                    region
-                        .walk(&image.inner_path(from_fn(|d| f64::from(d + 1 == vertex))))?
-                        .place,
-                );
+                let path = images
+                    .lane(lane)
+                    .inner_path(from_fn(|d| f64::from(d + 1 == vertex)));
+                self.push(lane, region.walk(&path)?.place);
             }
         }
         Ok(())
     }
 
-    #[inline]
     fn push(&mut self, lane: usize, place: Place) {
-        let (length, seen) = (self.lengths[lane], &mut self.seen[place.cell as usize]);
-        self.wrapped |= place.wraps != Wraps::default();
-        let queued = |row: usize| {
+        let length = self.lengths[lane] as usize;
+        let is_queued = |row: usize| {
             self.cells[row][lane] == place.cell && self.wraps[row][lane] == place.wraps
         };
-        if *seen & 1 << lane != 0 && (0..length).rev().any(queued) {
+        if (0..length).rev().any(is_queued) {
             return;
         }
-        *seen |= 1 << lane;
-        self.cells[length][lane] = place.cell;
-        self.wraps[length][lane] = place.wraps;
+        if length == self.rows {
+            (self.cells[length], self.wraps[length]) = (self.cells[0], self.wraps[0]);
+            self.rows += 1;
+        }
+        (self.cells[length][lane], self.wraps[length][lane]) = (place.cell, place.wraps);
+        self.wrapped |= place.wraps != Wraps::default();
         self.lengths[lane] += 1;
     }
 
+    /// `None` once all searches are over.
     #[inline(always)]
-    pub fn round(&self, round: usize) -> Round {
-        let (row, first) = (&self.cells[round], &self.cells[0]);
-        let mut next = Round {
-            cells: *first,
-            active: 0,
-        };
+    pub fn round(&self, round: usize) -> Option<Round> {
+        let cells = *self.cells[..self.rows].get(round)?;
+        let mut active = 0;
         for lane in 0..LANES {
-            let active = round < self.lengths[lane];
-            next.cells[lane] = std::hint::select_unpredictable(active, row[lane], first[lane]);
-            next.active |= u8::from(active) << lane;
+            active |= u8::from((round as u32) < self.lengths[lane]) << lane;
         }
-        next
+        Some(Round { cells, active })
     }
 
     /// The wraps of a round's cells, if any search has crossed a seam.
     #[inline(always)]
     pub fn wraps(&self, round: usize) -> Option<[Wraps; LANES]> {
-        self.wrapped.then(|| {
-            from_fn(|lane| self.wraps[if round < self.lengths[lane] { round } else { 0 }][lane])
-        })
+        self.wrapped.then(|| self.wraps[round])
     }
 
     /// Queues the cells across the facets that bound this round's pieces: `bounds[facet]` has a bit
     /// for each lane.
     #[inline(always)]
-    pub fn spread<const D: usize>(
+    pub fn spread<V: Lanes, const D: usize>(
         &mut self,
         region: &Region<D>,
         round: usize,
@@ -134,24 +138,64 @@ impl Frontier {
         if self.wrapped || !region.crossings.is_empty() && cells.iter().any(at_seam) {
             self.spread_across_seams(region, round, cells, bounds)?;
         } else {
-            let (queue, seen) = (&mut self.cells[..], &mut self.seen[..]);
+            let mut across = [[0; LANES]; 4];
             for lane in 0..LANES {
-                let (neighbors, mut length) =
-                    (&region.neighbors[cells[lane] as usize], self.lengths[lane]);
-                for local in 0..=D {
-                    let seen = &mut seen[neighbors[local] as usize];
-                    let new = bounds[local] & !*seen & 1 << lane;
-                    *seen |= new;
-                    queue[length][lane] = neighbors[local];
-                    length += usize::from(new >> lane);
+                let neighbors = &region.neighbors[cells[lane] as usize];
+                for facet in 0..=D {
+                    across[facet][lane] = neighbors[facet];
                 }
-                self.lengths[lane] = length;
             }
+            self.append::<V, D>(round, &across, bounds, region.nowhere());
         }
-        if self.lengths.iter().fold(0, |all, length| all | length) >= REACH {
+        if self.rows >= REACH {
             Err(Stop::TooFar)
         } else {
             Ok(())
+        }
+    }
+
+    /// Appends each wanted cell that is not `nowhere` to its lane's queue, unless it is there.
+    #[inline(always)]
+    fn append<V: Lanes, const D: usize>(
+        &mut self,
+        round: usize,
+        across: &[[u32; LANES]; 4],
+        mut wanted: [u8; 4],
+        nowhere: u32,
+    ) {
+        for facet in 0..=D {
+            wanted[facet] &= !V::equal(across[facet], [nowhere; LANES]);
+        }
+        for &row in &self.cells[..self.rows] {
+            for facet in 0..=D {
+                wanted[facet] &= !V::equal(across[facet], row);
+            }
+        }
+        let mut places = [self.lengths; 4];
+        for facet in 0..=D {
+            places[facet] = self.lengths;
+            self.lengths = V::choose(
+                wanted[facet],
+                self.lengths.map(|length| length + 1),
+                self.lengths,
+            );
+        }
+        let (first, filled) = (self.cells[0], self.rows);
+        self.rows = self.lengths.into_iter().fold(0, u32::max) as usize;
+        for (row, cells) in self.cells[..self.rows]
+            .iter_mut()
+            .enumerate()
+            .skip(round + 1)
+        {
+            let mut new = V::choose(if row < filled { u8::MAX } else { 0 }, *cells, first);
+            for facet in 0..=D {
+                new = V::choose(
+                    wanted[facet] & V::equal(places[facet], [row as u32; LANES]),
+                    across[facet],
+                    new,
+                );
+            }
+            *cells = new;
         }
     }
 
@@ -177,20 +221,14 @@ impl Frontier {
         Ok(())
     }
 
-    /// Empties the queues, and fails if a search came to the rim of the region.
+    /// Fails if a search came to the rim of the region.
     #[inline]
-    pub fn finish<const D: usize>(&mut self, region: &Region<D>) -> Result<(), Stop> {
-        let (rounds, mut rim) = (self.lengths.into_iter().max().unwrap_or(0), false);
-        for round in 0..rounds {
-            for cell in self.round(round).cells {
-                self.seen[cell as usize] = 0;
-                rim |= region.on_rim(cell);
-            }
+    pub fn check_rim<const D: usize>(&self, region: &Region<D>) -> Result<(), Stop> {
+        let visited = self.cells[..self.rows].as_flattened();
+        if region.has_rim() && visited.iter().any(|&cell| region.on_rim(cell)) {
+            Err(Stop::Rim)
+        } else {
+            Ok(())
         }
-        if std::mem::take(&mut self.wrapped) {
-            self.wraps[..rounds].fill(Default::default());
-        }
-        self.lengths = [0; LANES];
-        if rim { Err(Stop::Rim) } else { Ok(()) }
     }
 }

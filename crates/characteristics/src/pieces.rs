@@ -62,7 +62,7 @@ impl<const D: usize, const N: usize, const M: usize> Kernel for Blocks<'_, D, N,
                     scratch,
                     &mut coefficients,
                 );
-                scratch.frontier.finish(pass.region)?;
+                scratch.frontier.check_rim(pass.region)?;
                 add_outside(pass, term, &images, &covered?, &mut sums)?;
             }
             let size = V::load(&pass.cells[block].determinant);
@@ -98,10 +98,9 @@ fn add_pieces<V: Lanes, const D: usize, const N: usize, const M: usize>(
     let (mut covered, mut moments) = ([V::zero(); M], [V::zero(); M]);
     let (polynomials, quads) = (&pass.polynomials[term][..], pass.quads());
     for round in 0.. {
-        let Round { cells, active } = frontier.round(round);
-        if active == 0 {
+        let Some(Round { cells, active }) = frontier.round(round) else {
             break;
-        }
+        };
         let map = foot_map::<V, D>(pass, images, cells, frontier, round);
         let plane = if const { D == 2 } {
             triangles::intersect(&map, active, &mut moments)
@@ -112,7 +111,7 @@ fn add_pieces<V: Lanes, const D: usize, const N: usize, const M: usize>(
             Some(bounds) => bounds,
             None => clipper.intersect(&map, active, &mut moments),
         };
-        frontier.spread(pass.region, round, cells, bounds)?;
+        frontier.spread::<V, D>(pass.region, round, cells, bounds)?;
         to_moments::<V, D, M>(&mut moments);
         for i in 0..M {
             covered[i] = covered[i] + moments[i];

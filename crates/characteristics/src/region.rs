@@ -128,6 +128,11 @@ impl<const D: usize> Region<D> {
     }
 
     #[inline]
+    pub fn has_rim(&self) -> bool {
+        !self.rim.is_empty()
+    }
+
+    #[inline]
     pub fn on_rim(&self, cell: u32) -> bool {
         self.rim.get(cell as usize) == Some(&true)
     }

@@ -5,7 +5,7 @@ use crate::element::rule;
 use crate::norms::RULE_DEGREE;
 use crate::samples::{BATCH_BLOCKS, CellSamples};
 use crate::{CellLoads, Field, Space};
-use pathline_simd::{Lanes, Row};
+use pathline_simd::{Isa, Lanes, Row};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -68,15 +68,20 @@ impl<const D: usize> Source<D> {
 
     /// Adds the separated terms' part to the load of the nodes from `first` on.
     pub fn add_separated(&self, first: usize, load: &mut [[f64; D]]) {
-        for (factor, vector) in self.factor_values.iter().zip(&self.vectors) {
-            for (sum, value) in load
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(vector[first..].as_flattened())
-            {
-                *sum += factor * value;
-            }
-        }
+        Isa::best().vectorize(
+            #[inline(always)]
+            || {
+                for (&factor, vector) in self.factor_values.iter().zip(&self.vectors) {
+                    for (sum, value) in load
+                        .as_flattened_mut()
+                        .iter_mut()
+                        .zip(vector[first..].as_flattened())
+                    {
+                        *sum += factor * value;
+                    }
+                }
+            },
+        );
     }
 
     fn integrate(&self, samples: &CellSamples<D>, time: f64, loads: &mut CellLoads) {

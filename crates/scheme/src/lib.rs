@@ -39,6 +39,7 @@ mod instances;
 mod level;
 mod operators;
 mod parts;
+mod penalty;
 mod problem;
 mod profile;
 mod settings;

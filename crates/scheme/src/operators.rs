@@ -4,11 +4,11 @@ use crate::backflow::Backflow;
 use crate::boundary::{Data, Sides};
 use crate::constrained::Constrained;
 use crate::level::Level;
+use crate::penalty::Penalty;
 use crate::systems::Systems;
 use crate::{Equation, Parts, Problem, Profile, Settings, SetupError};
 use pathline_characteristics::{Composite, Exact, Integration};
 use pathline_fem::{Calculus, CellLoads, Convection, PointSamples, Source, Space, Strain};
-use pathline_solvers::Matrix;
 use std::sync::Arc;
 
 /// The operators and data that do not depend on the step length, and the step's work space.
@@ -33,7 +33,7 @@ pub(crate) struct Operators<const D: usize> {
     pub calculus: Calculus<D>,
     pub source: Option<Source<D>>,
     /// δ s(p, q), with equal degrees.
-    pub stabilization: Option<Matrix>,
+    pub stabilization: Option<Penalty>,
     /// The mass matrix, if the splitting has a projection stage.
     pub projection: Option<Constrained<D>>,
 
@@ -107,7 +107,7 @@ impl<const D: usize> Operators<D> {
                     problem.mesh.simplex(cell).diameter(),
                 )
             };
-            parts.stabilization.matrix(&pressure, &delta).into_csr()
+            Penalty::new(parts.stabilization.matrix(&pressure, &delta).into_csr())
         });
         let is_closed = sides.open().next().is_none();
         Ok(Self {
@@ -156,7 +156,7 @@ impl<const D: usize> Operators<D> {
                 .mean_weights
                 .is_none()
                 .then(|| self.pressure_data.fixed()),
-            stabilization: self.stabilization.as_ref(),
+            stabilization: self.stabilization.as_ref().map(|penalty| &penalty.matrix),
         }
     }
 

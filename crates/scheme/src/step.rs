@@ -11,7 +11,7 @@ use crate::level::Level;
 use crate::operators::{Operators, Scratch, Wind};
 use crate::profile::Stage;
 use crate::systems::Stepper;
-use crate::vectors::{add, dot, set, sparse_dot};
+use crate::vectors::{add, dot, set};
 use pathline_characteristics::Term;
 use pathline_fem::CellLoads;
 use pathline_parallel::{fold_chunks, for_chunk_pairs, for_chunks};
@@ -221,21 +221,14 @@ impl<const D: usize> Operators<D> {
         let p = old.pressure.as_flattened();
         let fill = |first: usize, rhs: &mut [[f64; 1]]| {
             loads.gather(space, first, rhs);
+            if let Some(stabilization) = stabilization {
+                stabilization.add(p, first, rhs);
+            }
             for (node, [rhs]) in (first..).zip(&mut *rhs) {
-                let mut sum = *rhs;
-                if let Some(matrix) = stabilization {
-                    let entries = matrix.indptr().outer_inds_sz(node);
-                    sum += sparse_dot(
-                        &matrix.indices()[entries.clone()],
-                        &matrix.data()[entries],
-                        p,
-                    );
-                }
-                *rhs = rate
-                    * (weights
-                        .as_ref()
-                        .map_or(0.0, |weights| weights[node] * mean_divergence)
-                        - sum);
+                let mean = weights
+                    .as_ref()
+                    .map_or(0.0, |weights| weights[node] * mean_divergence);
+                *rhs = rate * (mean - *rhs);
             }
             let owned = &p[first
                 ..(first + rhs.len())

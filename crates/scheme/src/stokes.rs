@@ -224,7 +224,11 @@ impl<const D: usize> Saddle<'_, D> {
     fn second_equation(&self, u: &[[f64; D]], p: &[[f64; 1]]) -> Scalars {
         let (mut sum, mut term) = (vec![[0.0]; p.len()], vec![[0.0]; p.len()]);
         if let Some(stabilization) = &self.operators.stabilization {
-            multiply(stabilization, p.as_flattened(), sum.as_flattened_mut());
+            multiply(
+                &stabilization.matrix,
+                p.as_flattened(),
+                sum.as_flattened_mut(),
+            );
         }
         for (c, matrix) in self.divergence.iter().enumerate() {
             multiply(

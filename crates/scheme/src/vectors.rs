@@ -34,12 +34,3 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         .fold([0.0; 8], |sums, (a, b)| from_fn(|i| sums[i] + a[i] * b[i]));
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
-
-#[inline]
-pub(crate) fn sparse_dot(columns: &[u32], entries: &[f64], x: &[f64]) -> f64 {
-    columns
-        .iter()
-        .zip(entries)
-        .map(|(&column, entry)| entry * x[column as usize])
-        .sum()
-}

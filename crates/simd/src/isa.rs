@@ -137,6 +137,16 @@ mod tests {
             assert_eq!(a.less(b), 0b1010_1001);
             assert_eq!(a.sum(), 23.25);
 
+            let (i, j) = (
+                [1, 2, 3, 4, 5, 6, 7, u32::MAX],
+                [1, 0, 0, 4, 5, 0, 0, u32::MAX],
+            );
+            assert_eq!(V::equal(i, j), 0b1001_1001);
+            assert_eq!(
+                V::choose(0b0010_0110, i, j),
+                [1, 2, 3, 4, 5, 6, 0, u32::MAX]
+            );
+
             let quads: [[f64; 4]; 8] = from_fn(|i| from_fn(|j| (10 * i + j) as f64));
             let vectors = V::from_quads(quads.each_ref());
             for j in 0..4 {

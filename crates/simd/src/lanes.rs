@@ -58,6 +58,24 @@ pub trait Lanes:
     /// The inverse of [`Lanes::from_quads`].
     fn to_quads(vectors: [Self; 4]) -> [[f64; 4]; LANES];
 
+    /// Bit `i` is set where two rows of indices agree in lane `i`.
+    #[inline(always)]
+    fn equal(a: [u32; LANES], b: [u32; LANES]) -> u8 {
+        (0..LANES).fold(0, |mask, i| mask | u8::from(a[i] == b[i]) << i)
+    }
+
+    /// The indices of `then` where `mask` has a bit, and those of `otherwise` elsewhere.
+    #[inline(always)]
+    fn choose(mask: u8, then: [u32; LANES], otherwise: [u32; LANES]) -> [u32; LANES] {
+        std::array::from_fn(|i| {
+            if mask >> i & 1 == 1 {
+                then[i]
+            } else {
+                otherwise[i]
+            }
+        })
+    }
+
     /// Zero in every lane.
     #[inline(always)]
     fn zero() -> Self {

@@ -107,7 +107,25 @@ fn transpose([a, b, c, d]: [__m256d; 4]) -> [__m256d; 4] {
     ]
 }
 
+#[inline(always)]
+fn indices(row: [u32; LANES]) -> __m256i {
+    cast!(row, [u32; LANES] => __m256i)
+}
+
 impl Lanes for Avx512 {
+    #[inline(always)]
+    fn equal(a: [u32; LANES], b: [u32; LANES]) -> u8 {
+        op!(_mm256_cmpeq_epi32_mask(indices(a), indices(b)))
+    }
+    #[inline(always)]
+    fn choose(mask: u8, then: [u32; LANES], otherwise: [u32; LANES]) -> [u32; LANES] {
+        let chosen = op!(_mm256_mask_blend_epi32(
+            mask,
+            indices(otherwise),
+            indices(then)
+        ));
+        cast!(chosen, __m256i => [u32; LANES])
+    }
     #[inline(always)]
     fn splat(x: f64) -> Self {
         Self(op!(_mm512_set1_pd(x)))
@@ -166,6 +184,23 @@ impl Lanes for Avx512 {
 }
 
 impl Lanes for Avx2 {
+    #[inline(always)]
+    fn equal(a: [u32; LANES], b: [u32; LANES]) -> u8 {
+        op!(_mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(
+            indices(a),
+            indices(b)
+        )))) as u8
+    }
+    #[inline(always)]
+    fn choose(mask: u8, then: [u32; LANES], otherwise: [u32; LANES]) -> [u32; LANES] {
+        let bits = indices([1, 2, 4, 8, 16, 32, 64, 128]);
+        let set = op!(_mm256_cmpeq_epi32(
+            _mm256_and_si256(_mm256_set1_epi32(mask.into()), bits),
+            bits
+        ));
+        let chosen = op!(_mm256_blendv_epi8(indices(otherwise), indices(then), set));
+        cast!(chosen, __m256i => [u32; LANES])
+    }
     #[inline(always)]
     fn splat(x: f64) -> Self {
         let half = op!(_mm256_set1_pd(x));

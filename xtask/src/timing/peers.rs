@@ -75,6 +75,11 @@ pub fn run(rounds: Rounds) -> Result<()> {
     verdict.conclude()
 }
 
+/// The seconds of a run but for its checkpoint, since the peers write nothing.
+fn solving(summary: &Summary) -> f64 {
+    summary.seconds.setup + summary.seconds.stepping
+}
+
 fn velocity_errors(summary: &Summary) -> [f64; 2] {
     summary.errors.map_or([f64::NAN; 2], |errors| {
         [errors.velocity_linf_l2, errors.velocity_l2_h1]
@@ -179,7 +184,7 @@ impl Race {
         Ok(if errors {
             velocity_errors(&summary)
         } else {
-            [summary.seconds.total; 2]
+            [solving(&summary); 2]
         })
     }
 
@@ -211,7 +216,7 @@ impl Race {
             .map(|axis| factor * monitor(&summary, &format!("cylinder.force_{axis}"))[figure]);
         let drop = monitor(&summary, "front.pressure")[0] - monitor(&summary, "back.pressure")[0];
         check_figures("Pathline", &[drag, lift, drop], expected)?;
-        Ok(summary.seconds.total)
+        Ok(solving(&summary))
     }
 
     fn cylinder(&self) -> Result<Vec<Row>> {
