@@ -7,16 +7,25 @@ use pathline_mesh::CellId;
 use pathline_simd::LANES;
 use pathline_solvers::Matrix;
 
+/// Where each row starts, and the columns.
+pub(crate) type Pattern = (Vec<usize>, Vec<u32>);
+
 impl<const D: usize> Space<D> {
     /// Sums element matrices over this rank's cells. `local` fills one, zero at first, row by row.
     pub fn assemble(&self, local: impl FnMut(CellId, &mut [f64])) -> Matrix {
-        self.assemble_mixed(self, local)
+        let pattern = self.pattern.get_or_init(|| self.pattern(self));
+        self.assemble_mixed(self, pattern.clone(), local)
     }
 
     /// As [`Space::assemble`], with the columns in another space on the same cells.
-    fn assemble_mixed(&self, columns: &Self, mut local: impl FnMut(CellId, &mut [f64])) -> Matrix {
-        let (starts, indices) = self.pattern(columns);
-        let mut data = vec![0.0; indices.len()];
+    fn assemble_mixed(
+        &self,
+        columns: &Self,
+        (starts, indices): Pattern,
+        mut local: impl FnMut(CellId, &mut [f64]),
+    ) -> Matrix {
+        // Unlike +0 this is written at once. A page that is read first faults twice, and stops all threads.
+        let mut data = vec![-0.0; indices.len()];
         let width = columns.element().node_count();
         let mut entries = vec![0.0; self.element().node_count() * width];
         for cell in self.cells() {
@@ -43,7 +52,7 @@ impl<const D: usize> Space<D> {
         )
     }
 
-    fn pattern(&self, columns: &Self) -> (Vec<usize>, Vec<u32>) {
+    fn pattern(&self, columns: &Self) -> Pattern {
         let n = self.element().node_count();
         let first = self.cells().next().map_or(0, |cell| cell.index());
         let (mut starts, mut indices) = (vec![0], Vec::new());
@@ -103,7 +112,7 @@ impl<const D: usize> Space<D> {
         let values = Table::values(self.element(), rule.points());
         let products = Table::gradients(trial.element(), rule.points())
             .map(|slope| Table::integrals(&values, &slope, rule.weights()));
-        self.assemble_mixed(trial, |cell, entries| {
+        self.assemble_mixed(trial, self.pattern(trial), |cell, entries| {
             let simplex = self.mesh().simplex(cell);
             for (product, slope) in products.iter().zip(simplex.inverse()) {
                 add(entries, simplex.determinant() * slope[axis], product);

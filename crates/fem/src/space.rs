@@ -1,10 +1,11 @@
 //! A finite element space on one rank's cells.
 
+use crate::assembly::Pattern;
 use crate::blocks::Blocks;
 use crate::{Element, Sharing, Solo, Team, numbering};
 use pathline_mesh::{CellId, Facet, Mesh};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Why a [`Space`] cannot be built.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -38,6 +39,8 @@ pub struct Space<const D: usize> {
     cell_nodes: Vec<u32>,
     points: Vec<[f64; D]>,
     pub(crate) blocks: Blocks<D>,
+    /// That of a square matrix, once one has been assembled.
+    pub(crate) pattern: OnceLock<Pattern>,
 }
 
 /// The rank's cells with the two sides of each seam apart, as a picture needs them.
@@ -117,6 +120,7 @@ impl<const D: usize> Space<D> {
             cell_nodes,
             points,
             blocks,
+            pattern: OnceLock::new(),
         })
     }
 

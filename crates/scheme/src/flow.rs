@@ -18,6 +18,8 @@ pub struct Flow<const D: usize> {
     pub(crate) levels: Vec<Level<D>>,
     pub(crate) steps: usize,
     pub(crate) spare: Level<D>,
+    /// While the start lasts, its systems for half a step and a whole one, if they were made ahead.
+    pub(crate) starters: [Option<Stepper<D>>; 2],
 }
 
 impl<const D: usize> Flow<D> {
@@ -49,24 +51,41 @@ impl<const D: usize> Flow<D> {
         if !(finite && level.integrals.velocity_squared.is_finite()) {
             return Err(SetupError::NotFinite);
         }
-        Self::at_level(operators, settings, level)
+        Self::at_level(operators, settings, level, 0)
     }
 
     pub(crate) fn at_level(
         mut operators: Operators<D>,
         settings: &Settings,
         level: Level<D>,
+        steps: usize,
     ) -> Result<Self, SetupError> {
         let systems = operators.systems();
-        let (projection, stepper) = systems.both(
-            || (settings.splitting == Splitting::GuermondMinev).then(|| systems.projection()),
-            || systems.stepper(settings.step, settings.time_order, None),
+        let (step, order) = (settings.step, settings.time_order);
+        // Three factorizations would leave one of two threads idle; the start's systems fill the gap.
+        let ahead = |step| {
+            (steps + 1 < order && systems.are_concurrent())
+                .then(|| systems.starter(step).ok())
+                .flatten()
+        };
+        let ((projection, starters), stepper) = systems.both(
+            || {
+                systems.both(
+                    || {
+                        (settings.splitting == Splitting::GuermondMinev)
+                            .then(|| systems.projection())
+                    },
+                    || systems.both(|| ahead(step / 2.0), || ahead(step)),
+                )
+            },
+            || systems.stepper(step, order, None),
         );
         operators.projection = projection.transpose()?;
         Ok(Self {
             stepper: stepper?,
             levels: vec![level; settings.time_order.max(2)],
-            steps: 0,
+            steps,
+            starters: starters.into(),
             spare: operators.rest(),
             operators,
         })

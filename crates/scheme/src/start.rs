@@ -23,20 +23,17 @@ impl<const D: usize> Flow<D> {
             _ => None,
         };
         let old = slice::from_ref(jolted.as_ref().unwrap_or(&self.levels[0]));
-        let first_order = |operators: &mut Operators<D>, step: f64| {
-            operators.profile.begin();
-            let stepper = operators.systems().stepper(step, 1, Some(2));
-            operators.profile.end(Stage::Start);
-            stepper.map_err(StepError::in_stage("start"))
-        };
+        let is_last = self.steps + 2 == self.stepper.difference.order();
         let (mut middle, mut end) = (operators.rest(), operators.rest());
-        let mut stepper = first_order(operators, step / 2.0)?;
-        operators.advance(&mut stepper, time - step / 2.0, old, &mut middle)?;
-        operators.advance(&mut stepper, time, slice::from_ref(&middle), &mut end)?;
-        drop((stepper, middle));
-
-        let mut stepper = first_order(operators, step)?;
-        operators.advance(&mut stepper, time, old, &mut self.spare)?;
+        let [half, whole] = &mut self.starters;
+        operators.with_starter(half, step / 2.0, is_last, |operators, stepper| {
+            operators.advance(stepper, time - step / 2.0, old, &mut middle)?;
+            operators.advance(stepper, time, slice::from_ref(&middle), &mut end)
+        })?;
+        drop(middle);
+        operators.with_starter(whole, step, is_last, |operators, stepper| {
+            operators.advance(stepper, time, old, &mut self.spare)
+        })?;
         self.spare.extrapolate(&end);
         operators.complete(&mut self.spare);
         if let Some(level) = jolted {
@@ -47,6 +44,24 @@ impl<const D: usize> Flow<D> {
 }
 
 impl<const D: usize> Operators<D> {
+    /// Collective. Does `work` with the systems in `kept`, or with new ones. Only small systems are
+    /// kept, and only until their last use.
+    fn with_starter(
+        &mut self,
+        kept: &mut Option<Stepper<D>>,
+        step: f64,
+        is_last: bool,
+        work: impl FnOnce(&mut Self, &mut Stepper<D>) -> Result<(), StepError>,
+    ) -> Result<(), StepError> {
+        self.profile.begin();
+        let stepper = kept.take().map_or_else(|| self.systems().starter(step), Ok);
+        let mut stepper = stepper.map_err(StepError::in_stage("start"))?;
+        self.profile.end(Stage::Start);
+        work(self, &mut stepper)?;
+        *kept = (!is_last && self.systems().are_concurrent()).then_some(stepper);
+        Ok(())
+    }
+
     /// Collective. If the initial velocity disagrees with the boundary data, as when an inlet is
     /// switched on in a fluid at rest, the level just after that jolt: the data imposed, and the
     /// divergence projected out. Left to a step, the jolt would stay in the pressure, and the

@@ -83,8 +83,7 @@ impl<const D: usize> Flow<D> {
     ) -> Result<Self, SetupError> {
         let operators = Operators::new(problem, settings, parts)?;
         let rest = operators.rest();
-        let mut flow = Self::at_level(operators, settings, rest)?;
-        flow.steps = state.steps;
+        let mut flow = Self::at_level(operators, settings, rest, state.steps)?;
         for (age, level) in flow.levels.iter_mut().enumerate() {
             let Operators {
                 velocity_space,

@@ -30,19 +30,28 @@ pub(crate) struct Stepper<const D: usize> {
 }
 
 impl<const D: usize> Systems<'_, D> {
-    /// Does two collective tasks: at once if there is one rank and the systems are small.
+    /// Whether systems are prepared side by side: if there is one rank and they are small.
+    pub fn are_concurrent(&self) -> bool {
+        self.parts.distributed_solver.is_none()
+            && self.velocity_space.node_count() <= MOST_NODES_AT_ONCE
+    }
+
+    /// Does two collective tasks.
     pub fn both<A: Send, B: Send>(
         &self,
         a: impl FnOnce() -> A + Send,
         b: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        if self.parts.distributed_solver.is_none()
-            && self.velocity_space.node_count() <= MOST_NODES_AT_ONCE
-        {
+        if self.are_concurrent() {
             pathline_parallel::join(a, b)
         } else {
             (a(), b())
         }
+    }
+
+    /// Collective. The first-order systems of a starting step, which serve a few solves only.
+    pub fn starter(&self, step: f64) -> Result<Stepper<D>, SolveError> {
+        self.stepper(step, 1, Some(2))
     }
 
     /// Collective. The systems for steps of one length and order, of which `solves` may say how few

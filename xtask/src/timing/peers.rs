@@ -188,15 +188,15 @@ impl Race {
         })
     }
 
-    /// Each side takes the fewest steps, in multiples of 32, that reach the accuracy.
+    /// Each side takes the fewest steps, in multiples of 16, that reach the accuracy.
     fn to_a_thousandth(&self) -> Result<Vec<Row>> {
-        check_error("Pathline", self.ours(32, 224, true)?[0])?;
-        check_error("NGSolve", ngsolve(32, 544, true)?[0])?;
+        check_error("Pathline", self.ours(32, 208, true)?[0])?;
+        check_error("NGSolve", ngsolve(32, 528, true)?[0])?;
         self.rows(
             "The paper's problem on `square-32.msh` to an error of 1e-3",
-            &|| Ok(self.ours(32, 224, false)?[0]),
+            &|| Ok(self.ours(32, 208, false)?[0]),
             &[("NGSolve", Target::AtLeast(4.0), &|| {
-                Ok(ngsolve(32, 544, false)?[0])
+                Ok(ngsolve(32, 528, false)?[0])
             })],
         )
     }
@@ -282,12 +282,12 @@ impl Race {
             (
                 "Pathline",
                 &|n, steps, errors| self.ours(n, steps, errors),
-                &[[16, 112], [23, 160], [32, 224], [45, 320], [64, 448]],
+                &[[16, 112], [23, 160], [32, 208], [45, 320], [64, 448]],
             ),
             (
                 "NGSolve",
                 &ngsolve,
-                &[[16, 272], [23, 392], [32, 544], [45, 768]],
+                &[[16, 272], [23, 392], [32, 528], [45, 768]],
             ),
             ("FreeFEM", &freefem, &[[16, 256], [23, 529]]),
         ];
