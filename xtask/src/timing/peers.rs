@@ -287,7 +287,7 @@ impl Race {
             (
                 "NGSolve",
                 &ngsolve,
-                &[[16, 272], [23, 392], [32, 528], [45, 768]],
+                &[[16, 272], [23, 392], [32, 528], [45, 864]],
             ),
             ("FreeFEM", &freefem, &[[16, 256], [23, 529]]),
         ];
@@ -305,12 +305,16 @@ impl Race {
             "u in ℓ²(H¹)",
         ]);
         for (name, solve, levels) in solvers {
-            let mut points = Vec::new();
+            let mut points: Vec<[f64; 2]> = Vec::new();
             for &[n, steps] in levels {
                 let ([l2, h1], [seconds, _]) = (solve(n, steps, true)?, solve(n, steps, false)?);
                 ensure!(
                     (l2 + h1 + seconds).is_finite(),
                     "{name} gave no result for N = {n}"
+                );
+                ensure!(
+                    points.last().is_none_or(|&[_, coarser]| l2 < coarser),
+                    "{name} is unstable for N = {n}; give it more than {steps} steps"
                 );
                 points.push([seconds, l2]);
                 table.rows.push(vec![
