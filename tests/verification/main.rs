@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod convergence;
+mod starts;
 mod tables;
 
 use pathline_case::{Case, Options, Outcome};

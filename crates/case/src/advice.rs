@@ -3,14 +3,20 @@
 use pathline_report::number;
 
 use crate::Summary;
-use crate::file::{Equation, Settings, Start};
+use crate::file::{Equation, Settings};
 use crate::model::{Condition, Model, norm};
 
 /// A net outflow above this share of the flow through the domain is worth a warning.
 const IMBALANCE: f64 = 0.02;
 
-const LAG_CURE: &str =
-    "try a shorter `time.step`, or start from `initial.method = \"stokes-projection\"`";
+/// The Stokes projection starts with the right pressure, which helps only while the data stay the same.
+fn lag_cure<const D: usize>(model: &Model<D>) -> &'static str {
+    if model.projected_start.is_some() || model.is_driven_in_time() {
+        "try a shorter `time.step`"
+    } else {
+        "try a shorter `time.step`, or start from `initial.method = \"stokes-projection\"`"
+    }
+}
 
 pub(crate) fn step_length(settings: &Settings, cells_per_step: f64) -> Option<String> {
     let one_cell = number(*settings.time.step / cells_per_step);
@@ -45,7 +51,8 @@ pub(crate) fn slow_pressure<const D: usize>(
     settings: &Settings,
     model: &Model<D>,
 ) -> Option<String> {
-    if !model.boundaries.is_open() || settings.initial.method == Start::StokesProjection {
+    let starts_settled = model.projected_start.is_some() && !model.is_driven_in_time();
+    if !model.boundaries.is_open() || starts_settled {
         return None;
     }
     let walls = model
@@ -61,7 +68,8 @@ pub(crate) fn slow_pressure<const D: usize>(
     let steps = 12.0 * settings.flow.viscosity * *settings.time.step / (gap * gap);
     (steps > 5.0).then(|| {
         format!(
-            "the flow is so viscous that the pressure lags it by about {steps:.0} steps; {LAG_CURE}"
+            "the flow is so viscous that the pressure lags it by about {steps:.0} steps; {}",
+            lag_cure(model)
         )
     })
 }
@@ -80,7 +88,7 @@ pub(crate) fn imbalance<const D: usize>(
     let scale = model.speed * model.mesh.measure().powf(1.0 - 1.0 / D as f64);
     let share = net_outflow.abs() / through;
     (model.boundaries.is_open() && through > 1e-6 * scale && share > IMBALANCE).then(|| {
-        format!("at the end, inflow and outflow differ by {:.0}% of the greatest flux, since the pressure lags the flow; {LAG_CURE}", 100.0 * share)
+        format!("at the end, inflow and outflow differ by {:.0}% of the greatest flux, since the pressure lags the flow; {}", 100.0 * share, lag_cure(model))
     })
 }
 

@@ -2,7 +2,7 @@
 //!
 //! [`Case::load`] reads a file and applies overrides, [`Case::check`] validates it against its
 //! mesh, [`Case::run`] solves it, and [`Case::converge`] repeats it on finer meshes. A run returns
-//! its [`Summary`], [`History`] and [`Line`]s in memory, whether or not it writes files.
+//! its [`Summary`], history and [`Line`]s in memory, whether or not it writes files.
 //!
 //! ```
 //! use pathline_case::{Case, Options};
@@ -44,4 +44,4 @@ pub use check::{BoundaryInfo, Inspection, MeshInfo};
 pub use converge::{Convergence, Level, Study};
 pub use error::{Error, Fault};
 pub use options::{Existing, Observer, Options, Progress};
-pub use results::{ErrorNorms, History, Line, Monitor, Outcome, Seconds, Summary, Table};
+pub use results::{ErrorNorms, Line, Monitor, Outcome, Seconds, Summary, Table};

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 pub struct Outcome {
     /// The figures of `summary.json`.
     pub summary: Summary,
-    /// The monitors at every step.
-    pub history: History,
+    /// The content of `history.csv`: a row per step, with `t` first and then the monitors.
+    pub history: Table,
     /// The samples along `output.lines` at the final time, in the order of the case file.
     pub lines: Vec<Line>,
     /// Where the files are, if any were asked for.
@@ -146,9 +146,6 @@ impl Table {
     }
 }
 
-/// The content of `history.csv`: a row per step, with `t` first and then the monitors.
-pub type History = Table;
-
 /// The content of `line-NAME.csv`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -162,7 +159,7 @@ pub struct Line {
 
 impl Monitor {
     /// Sums up each column but the first, which is the time.
-    pub(crate) fn of_each(history: &History) -> BTreeMap<String, Self> {
+    pub(crate) fn of_each(history: &Table) -> BTreeMap<String, Self> {
         let of_column = |column: usize| {
             let mut samples = history.rows().map(|row| (row[0], row[column]));
             let (t, value) = samples.next()?;

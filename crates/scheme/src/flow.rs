@@ -51,7 +51,18 @@ impl<const D: usize> Flow<D> {
         if !(finite && level.integrals.velocity_squared.is_finite()) {
             return Err(SetupError::NotFinite);
         }
-        Self::at_level(operators, settings, level, 0)
+        let mut flow = Self::at_level(operators, settings, level, 0)?;
+        if let Start::Interpolation { pressure, .. } = &problem.start {
+            // A given pressure has the force's part already.
+            let force = problem.force.as_ref().filter(|_| pressure.is_none());
+            let (first, older) = flow.levels.split_at_mut(1);
+            let (operators, level) = (&mut flow.operators, &mut first[0]);
+            if operators.settle_pressure(&mut flow.stepper, force, &mut level.pressure)? {
+                operators.complete(level);
+                older.fill(level.clone());
+            }
+        }
+        Ok(flow)
     }
 
     pub(crate) fn at_level(

@@ -35,6 +35,7 @@ mod error;
 mod errors;
 mod flow;
 mod gauges;
+mod initial;
 mod instances;
 mod level;
 mod operators;

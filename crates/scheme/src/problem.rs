@@ -40,7 +40,8 @@ pub enum Equation<const D: usize> {
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Start<const D: usize> {
-    /// Lagrange interpolation; a missing field is zero.
+    /// Lagrange interpolation. A missing velocity is zero, and a missing pressure is the one that
+    /// holds the force. Either way, the pressure is made to meet the open boundaries' data.
     Interpolation {
         /// u at t = 0.
         velocity: Option<Arc<dyn Field<D>>>,

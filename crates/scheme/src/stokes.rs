@@ -1,10 +1,11 @@
 //! The Stokes projection (û, p̂) of a given flow (u*, p*):
 //!
 //! ```text
-//! ν(∇û, ∇v) − (p̂, ∇·v) = ν(∇u*, ∇v) − (p*, ∇·v)
+//! ν(∇û, ∇v) − (p̂, ∇·v) = ν(∇u*, ∇v) − (p*, ∇·v) − ∫ (g − p*) v·n
 //! (∇·û, q) + δ s(p̂, q) = (∇·u*, q)
 //! ```
 //!
+//! The integral is over the open boundaries, where the pressure g is given.
 //! Conjugate gradients on the pressure's Schur complement keep every system definite.
 
 use crate::SetupError;
@@ -40,7 +41,7 @@ impl<const D: usize> Operators<D> {
         flow: &dyn Field<D>,
         level: &mut Level<D>,
     ) -> Result<(), SetupError> {
-        let (f, g) = self.stokes_loads(flow);
+        let (mut f, g) = self.stokes_loads(flow);
         let mut size =
             [dot(f.as_flattened(), f.as_flattened()) + dot(g.as_flattened(), g.as_flattened())];
         self.parts.team.sum(&mut size);
@@ -48,6 +49,19 @@ impl<const D: usize> Operators<D> {
             return Err(SetupError::NotFinite);
         }
         self.velocity_data.impose(0.0, &mut level.velocity);
+        let at = |point: &[f64; D]| {
+            let mut values = vec![0.0; flow.components()];
+            flow.evaluate(0.0, point.each_ref().map(std::slice::from_ref), &mut values);
+            values
+        };
+        let pressure_space = self.pressure_space.clone();
+        let gap = self.pressure_gap(|node| at(&pressure_space.points()[node])[D + D * D]);
+        // ∫ e v·n = (∇e, v) + (e, ∇·v). The second term follows below.
+        if let Some(gap) = &gap {
+            let loads = &mut self.scratch.velocity_loads;
+            self.calculus.gradient(gap, loads);
+            add(&mut f, -1.0, &loads.to_vector(&self.velocity_space));
+        }
 
         // A component that no boundary fixes is known up to a constant, which the first node settles.
         let (space, parts) = (&*self.velocity_space, &self.parts);
@@ -57,13 +71,7 @@ impl<const D: usize> Operators<D> {
                 parts.team.any(fixed.iter().any(|entry| entry % D == c)),
                 space.sharing().local(0),
             ) {
-                let mut values = vec![0.0; flow.components()];
-                flow.evaluate(
-                    0.0,
-                    space.points()[node].each_ref().map(std::slice::from_ref),
-                    &mut values,
-                );
-                level.velocity[node][c] = values[c];
+                level.velocity[node][c] = at(&space.points()[node])[c];
                 fixed.push(node * D + c);
             }
         }
@@ -90,6 +98,9 @@ impl<const D: usize> Operators<D> {
             preconditioner: Constrained::new(weighted_mass, for_pressure)?,
             divergence: from_fn(|axis| self.pressure_space.derivative(space, axis)),
         };
+        if let Some(gap) = &gap {
+            add(&mut f, -1.0, &saddle.transposed(gap));
+        }
         // From p = 0 the first velocity is of the size of p*/ν, and the tolerance is relative to that.
         for _ in 0..2 {
             saddle.improve(&f, &g, &mut level.velocity, &mut level.pressure)?;

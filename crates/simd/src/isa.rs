@@ -3,6 +3,7 @@
 use crate::Lanes;
 use crate::portable::Portable;
 use pulp::{Simd, WithSimd};
+use std::io::Write;
 use std::sync::LazyLock;
 
 /// A computation written once for all instruction sets.
@@ -31,14 +32,25 @@ enum Set {
 
 impl Isa {
     /// The widest available set, or the available one that `PATHLINE_SIMD` names.
+    /// Any other name gets a warning on standard error.
     #[inline]
     pub fn best() -> Self {
         static BEST: LazyLock<Isa> = LazyLock::new(|| {
             let wanted = std::env::var("PATHLINE_SIMD").unwrap_or_default();
             let all = Isa::available();
-            *all.iter()
-                .find(|isa| isa.name().eq_ignore_ascii_case(&wanted))
-                .unwrap_or(&all[0])
+            let named = all
+                .iter()
+                .find(|isa| isa.name().eq_ignore_ascii_case(&wanted));
+            if named.is_none() && !wanted.is_empty() {
+                let names: Vec<_> = all.iter().map(|isa| isa.name()).collect();
+                // A closed stream is no reason to stop.
+                let _ = writeln!(
+                    std::io::stderr(),
+                    "warning: PATHLINE_SIMD={wanted:?} is ignored; this processor has {}",
+                    names.join(", ")
+                );
+            }
+            *named.unwrap_or(&all[0])
         });
         *BEST
     }

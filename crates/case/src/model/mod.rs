@@ -136,7 +136,7 @@ impl<const D: usize> Model<D> {
                 compiler.whole_flow(model.exact_velocity.as_ref(), exact_pressure.as_ref())?;
         }
         if initial.method == Start::StokesProjection {
-            // The projection of rest is the Stokes flow that the boundary's velocities drive.
+            // The projection of rest is the Stokes flow that the boundary's data drive.
             let rest = compiler.zero(&settings.mesh.source.place);
             let pressure = model.initial_pressure.as_ref().unwrap_or(&rest);
             model.projected_start =

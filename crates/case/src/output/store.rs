@@ -14,7 +14,7 @@ use super::table::{self, CsvWriter};
 use super::{Snapshot, names};
 use crate::file::Settings;
 use crate::team::agree;
-use crate::{Error, Existing, Fault, History, Outcome, Summary};
+use crate::{Error, Existing, Fault, Outcome, Summary, Table};
 
 /// The first rank writes everything but the other ranks' pieces of snapshots. Methods are
 /// collective and give all ranks the same error, unless they say otherwise.
@@ -86,7 +86,7 @@ impl Store {
 
     /// Brings the directory to the state of `record` and `history`: what an earlier run wrote
     /// after its checkpoint goes, and so does all of a run that is not continued.
-    pub fn begin(&mut self, record: &mut Record, history: &History) -> Result<(), Error> {
+    pub fn begin(&mut self, record: &mut Record, history: &Table) -> Result<(), Error> {
         let mut writer = None;
         self.on_first(|directory| {
             record

@@ -15,7 +15,7 @@ use pathline_scheme::{Errors, Flow};
 use crate::model::{self, AnyModel, Model};
 use crate::output::{self, Pictures, Record, Snapshot, Store, names};
 use crate::team::agree;
-use crate::{Case, Error, Fault, History, Observer, Options, Outcome, Progress, Summary, advice};
+use crate::{Case, Error, Fault, Observer, Options, Outcome, Progress, Summary, Table, advice};
 use monitors::Monitors;
 use past::Past;
 
@@ -43,7 +43,7 @@ struct Run<'a, const D: usize> {
     flow: Flow<D>,
     monitors: Monitors<D>,
     errors: Option<Errors<D>>,
-    history: History,
+    history: Table,
     /// Its times and iterations are those of earlier processes; `clock` has this one's.
     record: Record,
     store: Option<Store>,

@@ -12,7 +12,7 @@ use crate::error::shortened;
 use crate::file::Settings;
 use crate::model::Model;
 use crate::output::{Checkpoint, Record, unusable};
-use crate::{Fault, History};
+use crate::{Fault, Table};
 
 /// The checkpoint's arrays beside the flow's own.
 pub(super) const HISTORY: &str = "history";
@@ -21,7 +21,7 @@ pub(super) const ERROR_SUMS: &str = "error_sums";
 /// What a run has behind it.
 pub(super) struct Past {
     pub record: Record,
-    pub history: History,
+    pub history: Table,
     pub state: Option<State>,
     pub error_sums: Option<[[f64; 2]; 3]>,
 }
@@ -36,7 +36,7 @@ impl Past {
                 velocity_scale: model.speed,
                 ..Record::default()
             },
-            history: History {
+            history: Table {
                 names: Monitors::names(model),
                 values: Vec::new(),
             },
@@ -77,7 +77,7 @@ impl Past {
             values.ok_or_else(|| unusable(path, "it has the history of other monitors"))?;
         let sums = checkpoint.take(ERROR_SUMS);
         Ok(Self {
-            history: History { names, values },
+            history: Table { names, values },
             error_sums: sums.and_then(|sums| sums.as_chunks().0.try_into().ok()),
             state: Some(State::new(steps, checkpoint.arrays)),
             record: checkpoint.record,

@@ -300,6 +300,24 @@ fn a_lagging_pressure_is_told_and_the_stokes_projection_cures_it() {
 }
 
 #[test]
+fn the_stokes_projection_is_not_advised_for_an_inflow_that_varies() {
+    for method in ["interpolation", "stokes-projection"] {
+        let ramp = [
+            "flow.viscosity=100",
+            "boundary.left.velocity=['4*t*y*(1 - y)', 0]",
+            "time.end=0.25",
+            &format!("initial.method={method}"),
+        ];
+        let mut listener = Listener::default();
+        case(POISEUILLE, &ramp)
+            .run(&Options::in_memory(), &mut listener)
+            .unwrap();
+        let advised = |line: &&String| line.ends_with("try a shorter `time.step`");
+        assert_eq!(listener.heard.iter().filter(advised).count(), 2);
+    }
+}
+
+#[test]
 fn removing_a_setting_that_is_not_there_changes_nothing() {
     let fingerprint = |overrides| case(POISEUILLE, overrides).fingerprint().unwrap();
     assert_eq!(

@@ -78,6 +78,16 @@ fn slip_and_the_variants() {
 }
 
 #[test]
+fn starts_from_rest_under_a_pressure_drop() {
+    let rest = "--set exact= --set time.end=0.2";
+    assert_ranks_agree("poiseuille", &format!("{rest} --set flow.force=[0,-1]"));
+    assert_ranks_agree(
+        "poiseuille",
+        &format!("{rest} --set initial.method=stokes-projection"),
+    );
+}
+
+#[test]
 fn a_checkpoint_resumes_on_another_number_of_ranks() {
     let desk = Desk::with("cylinder");
     let until = |end: f64| {
