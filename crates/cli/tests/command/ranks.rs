@@ -79,7 +79,7 @@ fn slip_and_the_variants() {
 
 #[test]
 fn starts_from_rest_under_a_pressure_drop() {
-    let rest = "--set exact= --set time.end=0.2";
+    let rest = "--set exact= --set time.end=0.2 --set boundary.left.pressure=0.1*y";
     assert_ranks_agree("poiseuille", &format!("{rest} --set flow.force=[0,-1]"));
     assert_ranks_agree(
         "poiseuille",
