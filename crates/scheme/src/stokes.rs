@@ -1,11 +1,11 @@
 //! The Stokes projection (û, p̂) of a given flow (u*, p*):
 //!
 //! ```text
-//! ν(∇û, ∇v) − (p̂, ∇·v) = ν(∇u*, ∇v) − (p*, ∇·v) − ∫ (g − p*) v·n
+//! ν(∇û, ∇v) − (p̂, ∇·v) = ν(∇u*, ∇v) − (p*, ∇·v) − ∫ (p_b − p*) v·n
 //! (∇·û, q) + δ s(p̂, q) = (∇·u*, q)
 //! ```
 //!
-//! The integral is over the open boundaries, where the pressure g is given.
+//! The integral is over the open boundaries, where the pressure p_b is given.
 //! Conjugate gradients on the pressure's Schur complement keep every system definite.
 
 use crate::SetupError;
@@ -13,7 +13,7 @@ use crate::constrained::{Blueprint, Constrained};
 use crate::level::Level;
 use crate::operators::Operators;
 use crate::vectors::{add, dot};
-use pathline_fem::Field;
+use pathline_fem::{CellLoads, Field};
 use pathline_quadrature::Rule;
 use pathline_solvers::{Kind, Matrix, SolveError, multiply};
 use std::array::from_fn;
@@ -56,12 +56,6 @@ impl<const D: usize> Operators<D> {
         };
         let pressure_space = self.pressure_space.clone();
         let gap = self.pressure_gap(|node| at(&pressure_space.points()[node])[D + D * D]);
-        // ∫ e v·n = (∇e, v) + (e, ∇·v). The second term follows below.
-        if let Some(gap) = &gap {
-            let loads = &mut self.scratch.velocity_loads;
-            self.calculus.gradient(gap, loads);
-            add(&mut f, -1.0, &loads.to_vector(&self.velocity_space));
-        }
 
         // A component that no boundary fixes is known up to a constant, which the first node settles.
         let (space, parts) = (&*self.velocity_space, &self.parts);
@@ -99,7 +93,7 @@ impl<const D: usize> Operators<D> {
             divergence: from_fn(|axis| self.pressure_space.derivative(space, axis)),
         };
         if let Some(gap) = &gap {
-            add(&mut f, -1.0, &saddle.transposed(gap));
+            add(&mut f, -1.0, &saddle.on_boundary(gap));
         }
         // From p = 0 the first velocity is of the size of p*/ν, and the tolerance is relative to that.
         for _ in 0..2 {
@@ -257,6 +251,14 @@ impl<const D: usize> Saddle<'_, D> {
         let mut load = self.transposed(p);
         add(&mut load, 1.0, f);
         load
+    }
+
+    /// ∫ p v·n over the boundary, as (∇p, v) + (p, ∇·v).
+    fn on_boundary(&self, p: &[[f64; 1]]) -> Vec<[f64; D]> {
+        let space = &self.operators.velocity_space;
+        let mut gradient = CellLoads::new(space, D);
+        self.operators.calculus.gradient(p, &mut gradient);
+        self.load(&gradient.to_vector(space), p)
     }
 
     /// Bᵀ p.
